@@ -1,0 +1,1 @@
+"""Wave climates, reference figures and study results that ship with wecnb."""

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['compiled', 'allocating', 'kernel']
 
-# %% ../../nbs/model/compiling.ipynb #22c85332
+# %% ../../nbs/model/compiling.ipynb #236cbfb4
 import hashlib
 import sys
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-# %% ../../nbs/model/compiling.ipynb #1b9f710c
+# %% ../../nbs/model/compiling.ipynb #d87e6123
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -49,7 +49,7 @@ def kernel(function: _Function) -> _Function:
         _Function, numba.njit(parallel=only_prange, cache=cached, error_model="numpy")(function)
     )
 
-# %% ../../nbs/model/compiling.ipynb #eaa63917
+# %% ../../nbs/model/compiling.ipynb #6ff5e5c1
 class _Announcer(event.Listener):  # type: ignore[misc]
     announced = False
 

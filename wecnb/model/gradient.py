@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['differentiate', 'Gradient', 'gradient']
 
-# %% ../../nbs/model/gradient.ipynb #29ecf55c
+# %% ../../nbs/model/gradient.ipynb #cdc2d621
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,9 +31,9 @@ from .power import Result, as_result, check_site
 from .settings import PAPER_MODEL, Model
 from .sites import Site
 from .solver import solve, subtract_block
-from .tables import COEFFICIENTS, DRIVE, IMPEDANCE, INTERVALS, LEVER, Tables, tables
+from .tables import COEFFICIENTS, DRIVE, IMPEDANCE, LEVER, Tables, tables
 
-# %% ../../nbs/model/gradient.ipynb #57053b69
+# %% ../../nbs/model/gradient.ipynb #de4d2023
 @compiled
 def _worth(t: Tables, pack: int, axis: int, buoy: Array, price: float) -> tuple[Pack, Pack]:
     """What |c|² of one axis adds to J, and that axis's whole impedance."""
@@ -57,7 +57,7 @@ def _fill_adjoint(
                 column = buoy * size + pole
                 adjoint[direction, column] = 2.0 * worth * conjugate(c[direction, column])
 
-# %% ../../nbs/model/gradient.ipynb #9511f5bf
+# %% ../../nbs/model/gradient.ipynb #62aca501
 @compiled
 def _pto_slopes(
     t: Tables, pack: int, layout: Array, prices: Array, c: Array, adjoint: Array, slopes: Array
@@ -76,7 +76,7 @@ def _pto_slopes(
             slopes[buoy, 2] += share * total(times_i(by_impedance) / omega)
             slopes[buoy, 3] += share * total(by_impedance + 0.5 * sent * squared_size(mobility))
 
-# %% ../../nbs/model/gradient.ipynb #c261bbf6
+# %% ../../nbs/model/gradient.ipynb #d588cef8
 @compiled
 def _wave_slopes(
     t: Tables, pack: int, layout: Array, adjoint: Array, waves: Array, slopes: Array
@@ -92,7 +92,7 @@ def _wave_slopes(
             slopes[buoy, 0] += along * t.headings[direction].real
             slopes[buoy, 1] += along * t.headings[direction].imag
 
-# %% ../../nbs/model/gradient.ipynb #dd277158
+# %% ../../nbs/model/gradient.ipynb #612ee5d6
 @compiled
 def _pair_weights(c: Array, adjoint: Array, weights: Array) -> None:
     """Fill the lower triangle with −Σ (λᵢcⱼ + cᵢλⱼ)."""
@@ -121,7 +121,7 @@ def _radial_slopes(
         radial[0, function] = oscillation * envelope + local
         radial[1, function] = oscillation * wave_slope + local_slope * du
 
-# %% ../../nbs/model/gradient.ipynb #7b311928
+# %% ../../nbs/model/gradient.ipynb #2c73e946
 @compiled
 def _pair_slopes(
     t: Tables, pack: int, layout: Array, weights: Array, radial: Array, turns: Array, slopes: Array
@@ -145,7 +145,7 @@ def _pair_slopes(
             slopes[other, 0] -= slope.real
             slopes[other, 1] -= slope.imag
 
-# %% ../../nbs/model/gradient.ipynb #ceac8ec3
+# %% ../../nbs/model/gradient.ipynb #1044922d
 @allocating
 def _differentiate_pack(t: Tables, pack: int, layout: Array, prices: Array, out: Array) -> None:
     matrix, c = solve_pack(t, pack, layout)
@@ -167,7 +167,7 @@ def differentiate(t: Tables, layout: Array, prices: Array) -> Array:
         _differentiate_pack(t, np.intp(index), layout, prices, parts[index])
     return add_up(parts)
 
-# %% ../../nbs/model/gradient.ipynb #74db23ca
+# %% ../../nbs/model/gradient.ipynb #1ee74a5c
 @dataclass(frozen=True, eq=False)
 class Gradient:
     """A result, and the slope of its total power in each buoy's variables."""

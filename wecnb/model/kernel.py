@@ -6,7 +6,7 @@
 __all__ = ['POWER', 'LONE_POWER', 'STROKE_SQUARED', 'HEAVE_SQUARED', 'MEASURES', 'measure', 'new_packs', 'scratch', 'solve_pack',
            'simulate', 'add_up']
 
-# %% ../../nbs/model/kernel.ipynb #56e27889
+# %% ../../nbs/model/kernel.ipynb #01c904f3
 import numpy as np
 from numba import prange
 
@@ -17,7 +17,7 @@ from .lanes import WIDTH, filled, packs, squared_size, total
 from .solver import factorise, solve
 from .tables import DRIVE, IMPEDANCE, LONE_DRIVE, LONE_IMPEDANCE, Tables
 
-# %% ../../nbs/model/kernel.ipynb #ce392d44
+# %% ../../nbs/model/kernel.ipynb #a41a6c4c
 POWER, LONE_POWER, STROKE_SQUARED, HEAVE_SQUARED = range(4)
 MEASURES = 4
 
@@ -44,7 +44,7 @@ def measure(t: Tables, pack: int, layout: Array, outgoing: Array, out: Array) ->
             out[buoy, STROKE_SQUARED] += share / 3 * travel
             out[buoy, HEAVE_SQUARED] += travel if axis == 2 else 0.0
 
-# %% ../../nbs/model/kernel.ipynb #353995d3
+# %% ../../nbs/model/kernel.ipynb #7b2d13cc
 @allocating
 def new_packs(rows: int, columns: int) -> Array:
     """An unfilled matrix of packs."""
@@ -69,7 +69,7 @@ def solve_pack(t: Tables, pack: int, layout: Array) -> tuple[Array, Array]:
     solve(matrix, waves)
     return matrix, waves
 
-# %% ../../nbs/model/kernel.ipynb #4f7bbd20
+# %% ../../nbs/model/kernel.ipynb #88150e8f
 @kernel
 def simulate(t: Tables, layout: Array) -> Array:
     """Each buoy's measures over a year, by buoy and (POWER, LONE_POWER, ...)."""

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['HOURS_A_YEAR', 'Result', 'check_site', 'as_result', 'evaluate']
 
-# %% ../../nbs/model/power.ipynb #7a6abca1
+# %% ../../nbs/model/power.ipynb #1ccd8697
 import math
 from dataclasses import dataclass, field
 
@@ -18,7 +18,7 @@ from .settings import PAPER_MODEL, Model
 from .sites import Site
 from .tables import tables
 
-# %% ../../nbs/model/power.ipynb #1d8593ee
+# %% ../../nbs/model/power.ipynb #3becfe59
 HOURS_A_YEAR = 8766
 
 
@@ -57,7 +57,7 @@ class Result:
     def __repr__(self) -> str:
         return f"Result({len(self.farm)} buoys, power={self.power:,.0f} W, q={self.q:.4f})"
 
-# %% ../../nbs/model/power.ipynb #53c9ea25
+# %% ../../nbs/model/power.ipynb #ced271bf
 def check_site(site: Site) -> None:
     """Refuse a name or a path where a `Site` belongs."""
     if not isinstance(site, Site):

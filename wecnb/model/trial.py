@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['hold', 'try_last']
 
-# %% ../../nbs/model/trial.ipynb #31afa124
+# %% ../../nbs/model/trial.ipynb #8513f816
 import numpy as np
 from numba import prange
 
@@ -17,7 +17,7 @@ from .lanes import WIDTH, packs
 from .solver import factorise, solve, subtract_block
 from .tables import Tables
 
-# %% ../../nbs/model/trial.ipynb #c830380c
+# %% ../../nbs/model/trial.ipynb #a9f35888
 @allocating
 def _hold_pack(t: Tables, pack: int, others: Array, factor: Array, solution: Array) -> None:
     radial, turns = scratch(t)
@@ -36,7 +36,7 @@ def hold(t: Tables, others: Array) -> tuple[Array, Array]:
         _hold_pack(t, np.intp(pack), others, factors[pack], solutions[pack])
     return factors, solutions
 
-# %% ../../nbs/model/trial.ipynb #41a99a2b
+# %% ../../nbs/model/trial.ipynb #28c64ced
 @compiled
 def _copy(source: Array, target: Array, start: int) -> None:
     for row in range(len(source)):

@@ -45,9 +45,9 @@ def kernel(function: _Function) -> _Function:
     if cached:
         function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
     only_prange = dict.fromkeys(("comprehension", "numpy", "setitem", "reduction"), False)
-    return cast(
-        _Function, numba.njit(parallel=only_prange, cache=cached, error_model="numpy")(function)
-    )
+    parallel = only_prange if "prange" in function.__code__.co_names else False
+    options = {"parallel": parallel, "cache": cached, "error_model": "numpy"}
+    return cast(_Function, numba.njit(**options)(function))
 
 # %% ../../nbs/model/compiling.ipynb #6ff5e5c1
 class _Announcer(event.Listener):  # type: ignore[misc]

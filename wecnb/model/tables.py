@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['INTERVALS', 'COEFFICIENTS', 'DRIVE', 'IMPEDANCE', 'LEVER', 'LONE_IMPEDANCE', 'LONE_DRIVE', 'Tables', 'tables']
 
-# %% ../../nbs/model/tables.ipynb #6c2595ac
+# %% ../../nbs/model/tables.ipynb #5952ca63
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from .settings import Model
 from .sites import Site
 from .waves import travelling_mode
 
-# %% ../../nbs/model/tables.ipynb #a384f469
+# %% ../../nbs/model/tables.ipynb #7992d604
 INTERVALS = 24
 COEFFICIENTS = 8
 
@@ -32,7 +33,7 @@ def _radial_table(model: Model, omega: float, order: int) -> Array:
     fitted = parts.reshape(2, -1, INTERVALS, COEFFICIENTS) @ np.linalg.inv(np.vander(u)).T
     return np.asarray(fitted.transpose(2, 1, 3, 0))
 
-# %% ../../nbs/model/tables.ipynb #8e242009
+# %% ../../nbs/model/tables.ipynb #80cb1e2b
 DRIVE, IMPEDANCE, LEVER, LONE_IMPEDANCE, LONE_DRIVE = range(5)
 
 
@@ -55,7 +56,7 @@ class Tables(NamedTuple):
 def _padded(values: Array, *axes: int) -> Array:
     return np.pad(values, [(0, -n % 3 * (axis in axes)) for axis, n in enumerate(values.shape)])
 
-# %% ../../nbs/model/tables.ipynb #1a8563f1
+# %% ../../nbs/model/tables.ipynb #c8d2747e
 @lru_cache(maxsize=8)
 def _model_tables(model: Model, fast: bool) -> Tables:
     order, stills, axes = 1 if fast else model.order, [], []
@@ -80,11 +81,13 @@ def _model_tables(model: Model, fast: bool) -> Tables:
         diameter=2 * model.buoy.radius,
     )
 
-# %% ../../nbs/model/tables.ipynb #44c46de5
+# %% ../../nbs/model/tables.ipynb #f5e6579d
 @lru_cache(maxsize=32)
 def tables(site: Site, model: Model, fast: bool) -> Tables:
     """The kernel's tables for a site and a model."""
     bearings, weights = site.weights(model.omega)
+    calm = min(int((weights.sum(axis=1).cumsum() < 1e-9 * weights.sum()).sum()), len(weights) - 2)
+    model, weights = replace(model, frequencies=model.frequencies[calm:]), weights[calm:]
     order = 1 if fast else model.order
     waves = [incident(travelling_mode(model, w), w, bearings, order) for w in model.frequencies]
     scaled = _padded(np.array(waves) * np.sqrt(weights)[:, :, None], 1, 2)

@@ -88,24 +88,28 @@ class Search:
         """Whether the best has long stopped improving."""
         return self.spent - self._gain.cost > PATIENCE
 
-    def _charge(self, cost: float) -> None:
+    def pause(self) -> None:
+        """Let the clock or the watcher stop the search. For long work that asks for no scores."""
         now = time.perf_counter()
-        if self.spent + cost > self.evaluations + 1e-9 or now - self._started > self.seconds:
+        if now - self._started > self.seconds:
             raise Stop("budget")
         if self._watch and self.steps and now - self._watched > 0.05:
             self._watched = now
             if self._watch(self):
                 raise Stop("interrupted")
-        self.spent += cost
 
     def _pay(self, layout: Array, times: int = 1) -> None:
-        self._charge(times * (len(layout) / self.problem.buoys) ** 2)
+        cost = times * (len(layout) / self.problem.buoys) ** 2
+        if self.spent + cost > self.evaluations + 1e-9:
+            raise Stop("budget")
+        self.pause()
+        self.spent += cost
         self._allowance += 200
 
     def refuse(self, layout: Array) -> float:
         """The penalty of a layout, which is zero if it is feasible. Costs nothing."""
         if fine := penalty(self.problem.violation(layout)):
-            self._charge(0)
+            self.pause()
             self._allowance -= 1
             if self._allowance < 0:
                 raise Stop("infeasible")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['differentiate', 'Gradient', 'gradient']
 
-# %% ../../nbs/model/gradient.ipynb #cdc2d621
+# %% ../../nbs/model/gradient.ipynb #ce15a7aa
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,7 +33,7 @@ from .sites import Site
 from .solver import solve, subtract_block
 from .tables import COEFFICIENTS, DRIVE, IMPEDANCE, LEVER, Tables, tables
 
-# %% ../../nbs/model/gradient.ipynb #de4d2023
+# %% ../../nbs/model/gradient.ipynb #b5e3828f
 @compiled
 def _worth(t: Tables, pack: int, axis: int, buoy: Array, price: float) -> tuple[Pack, Pack]:
     """What |c|² of one axis adds to J, and that axis's whole impedance."""
@@ -57,7 +57,7 @@ def _fill_adjoint(
                 column = buoy * size + pole
                 adjoint[direction, column] = 2.0 * worth * conjugate(c[direction, column])
 
-# %% ../../nbs/model/gradient.ipynb #62aca501
+# %% ../../nbs/model/gradient.ipynb #3029faea
 @compiled
 def _pto_slopes(
     t: Tables, pack: int, layout: Array, prices: Array, c: Array, adjoint: Array, slopes: Array
@@ -76,7 +76,7 @@ def _pto_slopes(
             slopes[buoy, 2] += share * total(times_i(by_impedance) / omega)
             slopes[buoy, 3] += share * total(by_impedance + 0.5 * sent * squared_size(mobility))
 
-# %% ../../nbs/model/gradient.ipynb #d588cef8
+# %% ../../nbs/model/gradient.ipynb #de5e9380
 @compiled
 def _wave_slopes(
     t: Tables, pack: int, layout: Array, adjoint: Array, waves: Array, slopes: Array
@@ -92,7 +92,7 @@ def _wave_slopes(
             slopes[buoy, 0] += along * t.headings[direction].real
             slopes[buoy, 1] += along * t.headings[direction].imag
 
-# %% ../../nbs/model/gradient.ipynb #612ee5d6
+# %% ../../nbs/model/gradient.ipynb #dc5e7bf4
 @compiled
 def _pair_weights(c: Array, adjoint: Array, weights: Array) -> None:
     """Fill the lower triangle with −Σ (λᵢcⱼ + cᵢλⱼ)."""
@@ -121,7 +121,7 @@ def _radial_slopes(
         radial[0, function] = oscillation * envelope + local
         radial[1, function] = oscillation * wave_slope + local_slope * du
 
-# %% ../../nbs/model/gradient.ipynb #2c73e946
+# %% ../../nbs/model/gradient.ipynb #0d388fe3
 @compiled
 def _pair_slopes(
     t: Tables, pack: int, layout: Array, weights: Array, radial: Array, turns: Array, slopes: Array
@@ -145,7 +145,7 @@ def _pair_slopes(
             slopes[other, 0] -= slope.real
             slopes[other, 1] -= slope.imag
 
-# %% ../../nbs/model/gradient.ipynb #1044922d
+# %% ../../nbs/model/gradient.ipynb #79dc2445
 @allocating
 def _differentiate_pack(t: Tables, pack: int, layout: Array, prices: Array, out: Array) -> None:
     matrix, c = solve_pack(t, pack, layout)
@@ -167,7 +167,7 @@ def differentiate(t: Tables, layout: Array, prices: Array) -> Array:
         _differentiate_pack(t, np.intp(index), layout, prices, parts[index])
     return add_up(parts)
 
-# %% ../../nbs/model/gradient.ipynb #1ee74a5c
+# %% ../../nbs/model/gradient.ipynb #0cc7c41d
 @dataclass(frozen=True, eq=False)
 class Gradient:
     """A result, and the slope of its total power in each buoy's variables."""

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['RUN_FORMAT', 'thinned', 'Run', 'read_run']
 
-# %% ../../nbs/problem/run.ipynb #76b8bc1d
+# %% ../../nbs/problem/run.ipynb #fe28eeac
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
@@ -23,14 +24,14 @@ from .budget import Sample, Step
 from .problem import Problem
 from .storage import PathLike, read_json, write_json
 
-# %% ../../nbs/problem/run.ipynb #ce7f2ad6
-def thinned(steps: list[Step], slices: int = 300) -> tuple[Step, ...]:
+# %% ../../nbs/problem/run.ipynb #fe1907bb
+def thinned(steps: Sequence[Step], slices: int = 300) -> tuple[Step, ...]:
     """The first step, and the last in each slice of the cost and with each number of buoys."""
-    width = (steps[-1].cost or 1) / slices
-    kept = {(int(step.cost / width), len(step.layout)): step for step in steps[1:]}
+    last = steps[-1].cost or 1
+    kept = {(int(slices * (s.cost / last) ** 0.5), len(s.layout)): s for s in steps[1:]}
     return (steps[0], *kept.values())
 
-# %% ../../nbs/problem/run.ipynb #e24a1c36
+# %% ../../nbs/problem/run.ipynb #b7fc09b7
 RUN_FORMAT = ("wecnb-run", 1)
 
 
@@ -88,7 +89,7 @@ class Run:
             f"{self.power:,.0f} W, q={self.q:.4f}, {self.evaluations:,.0f} evaluations)"
         )
 
-# %% ../../nbs/problem/run.ipynb #a9619a5d
+# %% ../../nbs/problem/run.ipynb #b11c7542
 def _by_field(value: Any) -> dict[str, Any]:
     return {f.name: getattr(value, f.name) for f in fields(value) if f.init}
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['AT_ONCE', 'ALTERNATING', 'ONE_BY_ONE', 'OURS', 'METHODS', 'Method', 'compile_kernels', 'optimise']
 
-# %% ../../nbs/search/optimise.ipynb #bc32d2da
+# %% ../../nbs/search/optimise.ipynb #8905fa83
 import inspect
 import math
 import signal
@@ -138,7 +138,7 @@ def compile_kernels() -> None:
     search.vary(layout, 0)(layout[0], "")
     Sketch(search, layout[0, 2:]).anneal(layout[:, :2], heat=0.1, sweeps=1)
 
-# %% ../../nbs/search/optimise.ipynb #8e97026b
+# %% ../../nbs/search/optimise.ipynb #49fc284e
 def optimise(
     problem: Problem,
     method: str | Callable[..., None] = "gradient",
@@ -180,6 +180,10 @@ def optimise(
             stopped = "finished"
         except Stop as reason:
             stopped = str(reason)
+        except KeyboardInterrupt:
+            if not search.steps:
+                raise
+            stopped = "interrupted"
         result = _final_result(search, interrupted=stopped == "interrupted")
     if stopped == "infeasible":
         warnings.warn(f"{name} stopped early: it found too few legal farms.", stacklevel=2)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RING', 'place_symmetric', 'sls_nm']
 
-# %% ../../nbs/search/sls_nm.ipynb #5071eac6
+# %% ../../nbs/search/sls_nm.ipynb #85b52e4c
 import numpy as np
 
 from ..model.checks import Array
@@ -13,8 +13,8 @@ from ..problem.budget import Search
 from .pieces import POSITION
 from .placing import Newcomer, first_buoy, polish, tune_last
 
-# %% ../../nbs/search/sls_nm.ipynb #7bed54d4
-RING = 20.0  # m; R′, from the sweep in this chapter
+# %% ../../nbs/search/sls_nm.ipynb #7199b49b
+RING = 160.0  # m; R′, from the sweep in this chapter
 
 
 def place_symmetric(search: Search, layout: Array, ring: float) -> Array:
@@ -33,7 +33,7 @@ def place_symmetric(search: Search, layout: Array, ring: float) -> Array:
     sample(best_angle + 15)
     return newcomer.layout
 
-# %% ../../nbs/search/sls_nm.ipynb #b4ee7bb6
+# %% ../../nbs/search/sls_nm.ipynb #ff9fe42b
 def sls_nm(
     search: Search,
     start: str = "bottom-right",

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 from ..model.checks import InputError
 
-# %% ../../nbs/app/options.ipynb #dbb5efe6
+# %% ../../nbs/app/options.ipynb #542b1b03
 _Options = dict[str, tuple[Any, str, str]]  # name: type, placeholder, help
 
 WAVES: _Options = {
@@ -75,7 +75,7 @@ def given(arguments: argparse.Namespace, options: _Options) -> dict[str, Any]:
         if name in options and value is not None
     }
 
-# %% ../../nbs/app/options.ipynb #46d7b6a6
+# %% ../../nbs/app/options.ipynb #81954389
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See '{self.prog} --help'.")

@@ -51,7 +51,7 @@ td, th { padding: .15rem .8rem; border-bottom: 1px solid #e5e5e5 }
 </body></html>
 """
 
-# %% ../../nbs/app/report.ipynb #b2e5f24d
+# %% ../../nbs/app/report.ipynb #473a01df
 def _settings(run: Run) -> dict[str, str]:
     problem, site, model = run.problem, run.problem.site, run.problem.model
     (k_low, d_low), (k_high, d_high) = problem.limits[:, 2:]
@@ -67,7 +67,8 @@ def _settings(run: Run) -> dict[str, str]:
         "Buoy": f"radius {model.buoy.radius:g} m, mass {model.buoy.mass:,.0f} kg, "
         f"centre {model.buoy.submergence:g} m down",
         "Area": f"{problem.area.shape.area:,.0f} m²{centre}; spacing {problem.spacing:g} m",
-        "PTO": f"k from {k_low:,.0f} to {k_high:,.0f} N/m, d from {d_low:,.0f} to {d_high:,.0f} N·s/m",
+        "Spring k": f"{k_low:,.0f} to {k_high:,.0f} N/m",
+        "Damper d": f"{d_low:,.0f} to {d_high:,.0f} N·s/m",
         "Stroke limit": f"{problem.max_stroke:g} m RMS" if problem.max_stroke else "none",
         "Search": f"{run.method}, seed {run.seed}: {run.evaluations:,.0f} evaluations in "
         f"{run.seconds:.1f} s",

@@ -1,0 +1,92 @@
+"""What every method promises."""
+
+import numba
+import numpy as np
+import pytest
+import shapely
+
+from wecnb import METHODS, Area, InputError, Model, Problem, Site, evaluate, optimise
+
+PERTH, SYDNEY = Site.named("perth"), Site.named("sydney")
+every_method = pytest.mark.parametrize("method", METHODS)
+pytestmark = pytest.mark.filterwarnings("ignore:The search ended with", "ignore:.*stopped early")
+
+
+def assert_legal(run):
+    problem, farm = run.problem, run.farm
+    assert len(farm) == problem.buoys and farm.distances.min() >= problem.spacing - 1e-6
+    assert shapely.intersects_xy(problem.area.shape, farm.x, farm.y).all()
+    assert ((problem.limits[0] <= farm.layout) & (farm.layout <= problem.limits[1])).all()
+    assert run.power == evaluate(farm, problem.site, model=problem.model).power
+
+
+@every_method
+def test_keeps_its_budget_and_repeats_on_any_number_of_threads(method):
+    problem, runs = Problem(SYDNEY, 5), []
+    for threads in (1, numba.config.NUMBA_NUM_THREADS):
+        numba.set_num_threads(threads)
+        runs.append(optimise(problem, method, seed=4, evaluations=250))
+    assert runs[0].farm == runs[1].farm and 0 < runs[0].evaluations <= 250
+    assert optimise(problem, method, seed=5, evaluations=250).farm != runs[0].farm
+    assert_legal(runs[0])
+
+
+@every_method
+@pytest.mark.parametrize(
+    ("buoys", "budget"),
+    [(1, {"evaluations": 60}), (7, {"evaluations": 0.5}), (30, {"seconds": 0.02})],
+)
+def test_the_smallest_problems_and_budgets_give_a_legal_farm(method, buoys, budget):
+    run = optimise(Problem(PERTH, buoys), method, **budget)
+    assert_legal(run)
+    assert buoys == 1 or run.stopped == "budget"
+
+
+@every_method
+def test_fixed_pto_is_kept_or_refused_with_the_reason(method):
+    problem = Problem(PERTH, 4, fixed_pto=True)
+    if METHODS[method].family == "alternating":
+        with pytest.raises(InputError, match="nothing to alternate"):
+            optimise(problem, method)
+    else:
+        run = optimise(problem, method, evaluations=150)
+        assert set(run.farm.k) == {407_510} and set(run.farm.d) == {97_412}
+
+
+def random_area(rng):
+    def star(centre, size):
+        corners = size * rng.uniform(0.3, 1, 9) * np.exp(2j * np.pi * np.arange(9) / 9) + centre
+        return shapely.Polygon(np.column_stack([corners.real, corners.imag]))
+
+    origin = rng.choice([0, 4e5 + 6.4e6j])  # or where a map projection would put it
+    size = rng.uniform(90, 300)
+    return Area((star(origin, size) - star(origin, size / 4)) | star(origin + 2.5 * size, size / 2))
+
+
+@every_method
+@pytest.mark.parametrize("seed", range(3))
+def test_stays_inside_random_polygons(method, seed):
+    rng = np.random.default_rng([seed, list(METHODS).index(method)])
+    problem = Problem(SYDNEY, int(rng.integers(3, 7)), random_area(rng), k_bounds=(1e5, 3e5))
+    assert_legal(optimise(problem, method, seed, evaluations=120))
+
+
+@every_method
+def test_a_crowded_area_gives_a_legal_farm(method):
+    assert_legal(optimise(Problem(PERTH, 8, Area.square(105)), method, evaluations=40))
+
+
+@every_method
+@pytest.mark.parametrize("limit", [0.4, 1.0])
+def test_respects_a_limit_on_stroke(method, limit):
+    run = optimise(
+        Problem(PERTH, 4, max_stroke=limit, model=Model(depth=40)), method, evaluations=200
+    )
+    assert_legal(run)
+    assert run.result.stroke.max() <= limit
+
+
+def test_gradient_optimises_under_the_limit():
+    problem = Problem(PERTH, 6, max_stroke=1.0)
+    ours, theirs = (optimise(problem, m, evaluations=1500) for m in ("gradient", "sls-nm-b2"))
+    assert ours.power > theirs.power and ours.result.stroke.min() > 0.97

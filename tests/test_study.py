@@ -1,0 +1,89 @@
+"""The study on real Dask clusters on loopback, with real kills."""
+
+import json
+import time
+
+import pandas as pd
+import pytest
+
+import wecnb
+from wecnb.results.study import Task, perform
+
+METHODS = ["de", "pso", "sls-nm-br"]
+SLICE = [
+    "--sites",
+    "perth",
+    "--buoys",
+    4,
+    "--methods",
+    *METHODS,
+    "--seeds",
+    4,
+    "--evaluations",
+    150,
+]
+
+
+@pytest.fixture(scope="module")
+def powers():
+    tasks = [Task("perth", 4, method, seed) for method in METHODS for seed in range(4)]
+    return [perform(task, evaluations=150).power for task in tasks]
+
+
+def wait_for(condition):
+    for _ in range(6000):
+        if found := condition():
+            return found
+        time.sleep(0.05)
+    pytest.fail("Gave up waiting.")
+
+
+def table(folder):
+    return pd.read_csv(folder / "study.csv", float_precision="round_trip")
+
+
+def cluster(spawn, folder, *worker_options):
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    spawn("dask", "scheduler", *loopback, "--port", 0, "--scheduler-file", "scheduler.json")
+    file = folder / "scheduler.json"
+    wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+    address = json.loads(file.read_text())["address"]
+    options = [*loopback, "--nthreads", 1, "--no-nanny", *worker_options]
+    return address, [spawn("dask", "worker", address, *options) for _ in range(2)]
+
+
+def test_a_killed_study_resumes_to_the_same_powers(spawn, cli, tmp_path, powers):
+    study = spawn("wecnb", "study", "--out", "s", *SLICE)
+    wait_for(lambda: list(tmp_path.glob("s/runs/*.json")))
+    assert "Another study is running" in cli("study", "--out", "s", *SLICE).err
+    study.kill()
+    study.wait()
+    finished = {path: path.read_bytes() for path in tmp_path.glob("s/runs/*.json")}
+    assert len(finished) < len(powers)
+
+    refused = cli("study", "--out", "s", *SLICE, "--seeds", 5)
+    assert refused.status == 2 and "began with seeds = 4" in refused.err
+    assert spawn("wecnb", "study", "--out", "s", *SLICE).wait() == 0
+    assert all(path.read_bytes() == content for path, content in finished.items())
+    assert table(tmp_path / "s").power.tolist() == powers
+
+
+def test_a_killed_worker_and_a_failed_run_do_not_stop_the_rest(spawn, cli, tmp_path, powers):
+    (tmp_path / "fault.py").write_text(
+        "from pathlib import Path\n"
+        "from wecnb.results import study\n"
+        "sound = study.perform\n"
+        "def faulty(task, evaluations):\n"
+        "    assert task.name != 'perth-4-de-0' or Path('mended').exists()\n"
+        "    return sound(task, evaluations)\n"
+        "study.perform = faulty\n"
+    )
+    address, workers = cluster(spawn, tmp_path, "--preload", "fault.py")
+    study = spawn("wecnb", "study", "--out", "s", *SLICE, "--scheduler", address)
+    wait_for(lambda: list(tmp_path.glob("s/runs/*.json")))
+    workers[0].kill()
+    assert study.wait() == 1 and table(tmp_path / "s").power.tolist() == powers[1:]
+
+    (tmp_path / "mended").touch()
+    assert cli("study", "--out", "s", *SLICE, "--scheduler", address).status == 0
+    assert wecnb.read_study(tmp_path / "s").runs.power.tolist() == powers

@@ -26,8 +26,8 @@ def feasible_farms(site):
     rng = np.random.default_rng(0)
     for buoys in (2, 4, 9, 16, 30):
         yield Farm(*Problem(site, buoys).random_layout(rng).T)
-    for pto in [(1.64e5, 5e4), (3.47e5, 7.9e4), (407_510, 97_412)]:
-        for turn in (0, 45, 90):
+    for pto in [(1, 5e4), (1.64e5, 5e4), (407_510, 97_412), (5.5e5, 5e4), (5.5e5, 4e5)]:
+        for turn in (0, 30, 60, 90):
             row = 50 * np.arange(12) * np.exp(1j * np.radians(turn - site.main_direction))
             yield Farm(row.real, row.imag, *pto)
     yield Farm(*50.0 * np.indices((7, 7)).reshape(2, -1), k=1.64e5, d=5e4)

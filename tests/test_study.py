@@ -31,7 +31,7 @@ def powers():
 
 
 def wait_for(condition):
-    for _ in range(6000):
+    for _ in range(3000):
         if found := condition():
             return found
         time.sleep(0.05)
@@ -72,13 +72,13 @@ def test_a_killed_worker_and_a_failed_run_do_not_stop_the_rest(spawn, cli, tmp_p
     (tmp_path / "fault.py").write_text(
         "from pathlib import Path\n"
         "from wecnb.results import study\n"
-        "sound = study.perform\n"
         "def faulty(task, evaluations):\n"
         "    assert task.name != 'perth-4-de-0' or Path('mended').exists()\n"
-        "    return sound(task, evaluations)\n"
+        "    return study.sound(task, evaluations)\n"
+        "vars(study).setdefault('sound', study.perform)  # Dask loads this file more than once\n"
         "study.perform = faulty\n"
     )
-    address, workers = cluster(spawn, tmp_path, "--preload", "fault.py")
+    address, workers = cluster(spawn, tmp_path, "--preload", tmp_path / "fault.py")
     study = spawn("wecnb", "study", "--out", "s", *SLICE, "--scheduler", address)
     wait_for(lambda: list(tmp_path.glob("s/runs/*.json")))
     workers[0].kill()

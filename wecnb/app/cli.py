@@ -33,7 +33,7 @@ from ..problem.budget import Search
 from ..problem.problem import Problem
 from ..search.optimise import METHODS, compile_kernels, optimise
 
-# %% ../../nbs/app/cli.ipynb #70d1222f
+# %% ../../nbs/app/cli.ipynb #3e3e2b28
 class Answer(NamedTuple):
     """What a command prints, in both forms, and its exit status."""
 
@@ -103,7 +103,7 @@ def _site(arguments: Namespace) -> Answer:
     content |= {"main_direction": site.main_direction, "resource": site.resource}
     return Answer([*lines, "", *notes], content)
 
-# %% ../../nbs/app/cli.ipynb #f1cf9f8c
+# %% ../../nbs/app/cli.ipynb #1149a007
 def _optimise(arguments: Namespace) -> Answer:
     from wecnb.app.geojson import read_area
     from wecnb.app.outputs import check_folder, save_run
@@ -116,9 +116,8 @@ def _optimise(arguments: Namespace) -> Answer:
     problem = Problem(waves.site, arguments.buoys, model=_model(arguments), **rules)
     _say(*waves.notes)
     look = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
-    with tqdm(
-        total=1, bar_format=look, delay=1e-9, mininterval=0.1 if sys.stderr.isatty() else 1
-    ) as bar:
+    pace = 0.1 if sys.stderr.isatty() else 1
+    with tqdm(total=1, bar_format=look, delay=1e-3, mininterval=pace) as bar:
 
         def show(search: Search) -> None:
             best = f"best {search.best.power:,.0f} W with {len(search.best.layout)} buoys"
@@ -143,7 +142,7 @@ def _optimise(arguments: Namespace) -> Answer:
     figures = key_figures(run.result) | {"Saved in": f"{folder}  (open report.html)"}
     return Answer(_listed(figures), content | {"out": str(folder)}, 130 if interrupted else 0)
 
-# %% ../../nbs/app/cli.ipynb #49a35c84
+# %% ../../nbs/app/cli.ipynb #322eca80
 def _study(arguments: Namespace) -> Answer:
     from wecnb.results.study import Unfinished, run_study
 
@@ -175,7 +174,7 @@ def _bench(arguments: Namespace) -> Answer:
         save_bench(measured, Path(arguments.out))
     return Answer(bench_lines(measured), measured)
 
-# %% ../../nbs/app/cli.ipynb #7b85411b
+# %% ../../nbs/app/cli.ipynb #9a55f442
 _COMMANDS = {
     "evaluate": _evaluate,
     "optimise": _optimise,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['INTERVALS', 'COEFFICIENTS', 'DRIVE', 'IMPEDANCE', 'LEVER', 'LONE_IMPEDANCE', 'LONE_DRIVE', 'Tables', 'tables']
 
-# %% ../../nbs/model/tables.ipynb #5952ca63
+# %% ../../nbs/model/tables.ipynb #e68d1ad7
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,25 +15,30 @@ import numpy as np
 from .checks import Array
 from .lanes import LANES, to_packs
 from .multipoles import coupling_terms, heading, incident, radial_parts, sphere
-from .reduction import reduced_sphere
+from .reduction import reduced_radial_parts, reduced_sphere
 from .settings import Model
 from .sites import Site
 from .waves import travelling_mode
 
-# %% ../../nbs/model/tables.ipynb #7992d604
+# %% ../../nbs/model/tables.ipynb #01f5a369
 INTERVALS = 24
 COEFFICIENTS = 8
 
 
-def _radial_table(model: Model, omega: float, order: int) -> Array:
+def _radial_table(model: Model, omega: float, fast: bool) -> Array:
     """By interval, radial function, power of u (highest first) and (envelope, local)."""
     u = np.polynomial.chebyshev.chebpts1(COEFFICIENTS) / 2  # the place within an interval, ±½
     s = (np.arange(INTERVALS)[:, None] + 0.5 + u) / INTERVALS
-    parts = np.array(radial_parts(model, omega, order, 2 * model.buoy.radius / s.ravel() ** 4))
+    distance = 2 * model.buoy.radius / s.ravel() ** 4
+    parts = np.array(
+        reduced_radial_parts(model, omega, distance)
+        if fast
+        else radial_parts(model, omega, model.order, distance)
+    )
     fitted = parts.reshape(2, -1, INTERVALS, COEFFICIENTS) @ np.linalg.inv(np.vander(u)).T
     return np.asarray(fitted.transpose(2, 1, 3, 0))
 
-# %% ../../nbs/model/tables.ipynb #80cb1e2b
+# %% ../../nbs/model/tables.ipynb #d716dbe4
 DRIVE, IMPEDANCE, LEVER, LONE_IMPEDANCE, LONE_DRIVE = range(5)
 
 
@@ -56,7 +61,7 @@ class Tables(NamedTuple):
 def _padded(values: Array, *axes: int) -> Array:
     return np.pad(values, [(0, -n % 3 * (axis in axes)) for axis, n in enumerate(values.shape)])
 
-# %% ../../nbs/model/tables.ipynb #c8d2747e
+# %% ../../nbs/model/tables.ipynb #b88a10b4
 @lru_cache(maxsize=8)
 def _model_tables(model: Model, fast: bool) -> Tables:
     order, stills, axes = 1 if fast else model.order, [], []
@@ -72,7 +77,7 @@ def _model_tables(model: Model, fast: bool) -> Tables:
     return Tables(
         omega=to_packs(model.omega),
         wavenumber=to_packs(np.array([travelling_mode(model, w).k[0] for w in model.frequencies])),
-        radial=to_packs(np.array([_radial_table(model, w, order) for w in model.frequencies])),
+        radial=to_packs(np.array([_radial_table(model, w, fast) for w in model.frequencies])),
         still=to_packs(np.array(stills)),
         axes=to_packs(np.array(axes).mT),
         terms=terms,
@@ -81,7 +86,7 @@ def _model_tables(model: Model, fast: bool) -> Tables:
         diameter=2 * model.buoy.radius,
     )
 
-# %% ../../nbs/model/tables.ipynb #f5e6579d
+# %% ../../nbs/model/tables.ipynb #ca47ca4f
 @lru_cache(maxsize=32)
 def tables(site: Site, model: Model, fast: bool) -> Tables:
     """The kernel's tables for a site and a model."""

@@ -1,0 +1,53 @@
+# Every target sets up .venv first. Choose another interpreter with `make PYTHON=python3.12`.
+PYTHON ?= $(shell command -v python3.11 || echo python3)
+BIN := .venv/bin
+
+.PHONY: run test lint exported notebooks pytest export docs lab figures study
+
+run: .venv/base
+	$(BIN)/wecnb optimise --site perth --buoys 16
+
+test: lint exported notebooks pytest
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+exported: .venv/dev
+	$(BIN)/pytest -q tests/test_notebooks.py
+
+notebooks: .venv/dev
+	$(BIN)/python -c "from wecnb.app.rerun import rerun_all; rerun_all()"
+
+pytest: .venv/dev
+	OMP_WAIT_POLICY=passive $(BIN)/pytest -n 2 --dist loadfile
+
+export: .venv/dev
+	$(BIN)/nbdev-clean
+	$(BIN)/nbdev-export
+
+docs: .venv/dev
+	$(BIN)/python -c "from wecnb.app.book import build_site; print(build_site() / 'index.html')"
+
+lab: .venv/dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" PLOTLY_RENDERER=plotly_mimetype $(BIN)/jupyter lab nbs/index.ipynb
+
+# `make figures ONLY=nbs/search/de.ipynb` runs one notebook.
+figures: .venv/dev
+	$(BIN)/python -c "from wecnb.app.rerun import rerun_all; rerun_all(*'$(ONLY)'.split(), save=True)"
+
+study: .venv/base
+	$(BIN)/wecnb study --out study
+	cp study/study.json study/study.csv study/farms.csv study/histories.csv.gz data/results/
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/base: settings.ini pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/dev: settings.ini pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch .venv/base $@

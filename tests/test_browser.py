@@ -70,8 +70,12 @@ def assert_whole(page, path):
 def test_every_page_draws_its_plots_and_maths_and_fits_a_phone(page, site, root):
     page.set_viewport_size({"width": 390, "height": 800})
     states = [assert_whole(page, path) for path in sorted(site.rglob("*.html"))]
-    saved = "".join(path.read_text() for path in (root / "nbs").rglob("*.ipynb") if ".ipynb_" not in str(path))
-    assert sum(state["drawn"] for state in states) == saved.count('"application/vnd.plotly.v1+json": {')
+    saved = "".join(
+        path.read_text() for path in (root / "nbs").rglob("*.ipynb") if ".ipynb_" not in str(path)
+    )
+    assert sum(state["drawn"] for state in states) == saved.count(
+        '"application/vnd.plotly.v1+json": {'
+    )
     assert sum(state["typeset"] for state in states) > 300
 
 
@@ -120,7 +124,9 @@ def test_a_widget_answers_in_jupyterlab(page, spawn, tmp_path):
         total = page.get_by_text(re.compile(r"Farm: [\d,.]+ kW"))
         for act in (
             page.get_by_role("button", name="Add a buoy").click,
-            lambda: page.locator(".nsewdrag").click(position={"x": 300, "y": 330}, force=True, delay=100),
+            lambda: page.locator(".nsewdrag").click(
+                position={"x": 300, "y": 330}, force=True, delay=100
+            ),
             page.get_by_role("button", name="Remove it").click,
         ):
             before = total.text_content()

@@ -19,9 +19,23 @@ def source(root, tmp_path_factory):
     folder = tmp_path_factory.mktemp("source")
     for name in ("wecnb", "data"):
         shutil.copytree(root / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "setup.py", "settings.ini", "MANIFEST.in", "README.md", "LICENSE"):
+    for name in (
+        "pyproject.toml",
+        "setup.py",
+        "settings.ini",
+        "MANIFEST.in",
+        "README.md",
+        "LICENSE",
+    ):
         shutil.copy(root / name, folder)
-    identity = ["-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false"]
+    identity = [
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.org",
+        "-c",
+        "commit.gpgsign=false",
+    ]
     for step in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Package"]):
         run("git", *step, cwd=folder)
     return folder
@@ -31,7 +45,18 @@ def test_wheel_and_git_install_the_same_working_package(source, tmp_path):
     run(sys.executable, "-m", "build", "--outdir", tmp_path, source)  # by way of the sdist
     origins = {"wheel": next(tmp_path.glob("*.whl")), "git": f"git+{source.as_uri()}"}
     for name, origin in origins.items():
-        run(sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-compile", "--target", tmp_path / name, origin)
+        run(
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "-q",
+            "--no-deps",
+            "--no-compile",
+            "--target",
+            tmp_path / name,
+            origin,
+        )
 
     def contents(name):
         top = tmp_path / name / "wecnb"

@@ -9,7 +9,9 @@ import pytest
 
 @pytest.fixture
 def notebooks(root):
-    return [path for path in (root / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts]
+    return [
+        path for path in (root / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts
+    ]
 
 
 def test_the_package_matches_the_notebooks(root, spawn, tmp_path):
@@ -25,9 +27,16 @@ def test_the_package_matches_the_notebooks(root, spawn, tmp_path):
 
 def test_notebooks_are_small_and_hold_no_error_or_widget(notebooks):
     for path in notebooks:
-        outputs = [out for cell in json.loads(path.read_bytes())["cells"] for out in cell.get("outputs", [])]
+        outputs = [
+            out
+            for cell in json.loads(path.read_bytes())["cells"]
+            for out in cell.get("outputs", [])
+        ]
         assert path.stat().st_size < 1e6, path
-        assert not any(out["output_type"] == "error" or "widget-view" in str(out.get("data", {}).keys()) for out in outputs), path
+        assert not any(
+            out["output_type"] == "error" or "widget-view" in str(out.get("data", {}).keys())
+            for out in outputs
+        ), path
 
 
 def test_the_sidebar_lists_every_notebook_once(root, notebooks):

@@ -59,6 +59,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                'wecnb/app/farm_widget.py'),
                                        'wecnb.app.farm_widget._Editor.show': ( 'app/farm_widget.html#_editor.show',
                                                                                'wecnb/app/farm_widget.py'),
+                                       'wecnb.app.farm_widget._Editor.slide': ( 'app/farm_widget.html#_editor.slide',
+                                                                                'wecnb/app/farm_widget.py'),
                                        'wecnb.app.farm_widget._readout': ('app/farm_widget.html#_readout', 'wecnb/app/farm_widget.py'),
                                        'wecnb.app.farm_widget.farm_widget': ( 'app/farm_widget.html#farm_widget',
                                                                               'wecnb/app/farm_widget.py')},

@@ -19,7 +19,7 @@ from ..model.power import Result, evaluate
 from ..model.settings import PAPER_MODEL, Model
 from ..model.sites import Site
 
-# %% ../../nbs/app/farm_widget.ipynb #1993e653
+# %% ../../nbs/app/farm_widget.ipynb #58b4ef2f
 def _readout(result: Result, fast: bool, spacing: float) -> str:
     pairs = enumerate(zip(result.buoy_power, result.lone_power, strict=True), start=1)
     buoys = " · ".join(
@@ -38,25 +38,24 @@ class _Editor:
         self.layout, self.model, self.chosen, self.busy = farm.layout, model, 0, False
         self.view = frame(np.vstack([self.layout[:, :2], self.layout[0, :2] + 400]), margin=0.1)
         self.site, self.text = site_chooser(site), widgets.HTML()
-        self.place = [
-            slider(n, 0, *self.view[:, i].round(), 1) for i, n in enumerate(["East", "North"])
-        ]
+        low, high = self.view.round()
+        self.place = [slider(n, 0, low[i], high[i], 1) for i, n in enumerate(["East", "North"])]
         add, remove = (widgets.Button(description=name) for name in ("Add a buoy", "Remove it"))
 
         self.map = go.FigureWidget(sea_map(self.view, None, "").update_layout(margin_t=10))
-        x, y = np.linspace(*self.view, 120).T  # an unseen grid, so that open water can be clicked
+        x, y = np.linspace(low, high, 120).T  # an unseen grid, so that open water can be clicked
         self.map.add_heatmap(
             x=x, y=y, z=np.zeros((120, 120), np.int8), opacity=0, showscale=False, hoverinfo="none"
         )
         self.map.add_trace(buoy_markers(evaluate(farm, self.site.value, True, model)))
         self.map.data[0].on_click(
-            lambda _, points, __: points.xs and self.move(points.xs[0], points.ys[0])
+            lambda _, hit, __: self.move(hit.xs[0], hit.ys[0]) if hit.xs else None
         )
         self.map.data[1].on_click(
-            lambda _, points, __: points.xs and self.show(self.layout, points.point_inds[0])
+            lambda _, hit, __: self.show(self.layout, hit.point_inds[0]) if hit.xs else None
         )
         for each in self.place:
-            each.observe(lambda _: self.busy or self.move(*(s.value for s in self.place)), "value")
+            each.observe(lambda _: self.slide(), "value")
         self.site.observe(lambda _: self.show(self.layout, self.chosen), "value")
         add.on_click(lambda _: self.add())
         remove.on_click(lambda _: self.show(np.delete(self.layout, self.chosen, axis=0), 0))
@@ -68,8 +67,13 @@ class _Editor:
         layout[self.chosen, :2] = x, y
         self.show(layout, self.chosen)
 
+    def slide(self) -> None:
+        if not self.busy:
+            self.move(*(each.value for each in self.place))
+
     def add(self) -> None:
-        places = np.stack(np.meshgrid(*np.linspace(*self.view, 14)[1:-1].T), axis=-1).reshape(-1, 2)
+        axes = np.linspace(self.view[0], self.view[1], 14)[1:-1].T
+        places = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
         room = np.hypot(*(places - self.layout[:, None, :2]).T).min(axis=1)
         row = np.r_[places[np.minimum(room, 100).argmax()], self.layout[self.chosen, 2:]]
         self.show(np.vstack([self.layout, row]), len(self.layout))

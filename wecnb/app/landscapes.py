@@ -75,7 +75,7 @@ def plot_pto_landscape(
     fig.add_scatter(x=best.k / 1000, y=best.d / 1000, name="each buoy's optimum", marker=own, **dot)
     return fig.update_layout(xaxis_range=ks[[0, -1]] / 1000, yaxis_range=ds[[0, -1]] / 1000)
 
-# %% ../../nbs/app/landscapes.ipynb #28987c30
+# %% ../../nbs/app/landscapes.ipynb #d0145c6d
 def plot_position_landscape(
     farm: Farm,
     site: Site,
@@ -91,7 +91,8 @@ def plot_position_landscape(
     others, fast = np.delete(farm.layout, buoy, axis=0), tables(site, model, True)
     layout, held = np.vstack([others, farm.layout[buoy]]), hold(fast, others)
     view = frame(layout[:, :2], margin=0.8)
-    (x, y), power = np.linspace(*view, points).T, np.full((points, points), np.nan, np.float32)
+    x, y = np.linspace(view[0], view[1], points).T
+    power = np.full((points, points), np.nan, np.float32)
     for row, column in np.ndindex(power.shape):
         layout[-1, :2] = x[column], y[row]
         if np.hypot(*(others - layout[-1])[:, :2].T).min() >= max(spacing, 2 * model.buoy.radius):

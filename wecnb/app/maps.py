@@ -61,7 +61,7 @@ def plot_area(area: Area, site: Site | None = None, title: str = "") -> go.Figur
     """A map of an area."""
     return outline(sea_map(frame(area.bounds), site.main_direction if site else None, title), area)
 
-# %% ../../nbs/app/maps.ipynb #bccb0e0a
+# %% ../../nbs/app/maps.ipynb #06006359
 def headline(result: Result) -> str:
     """A farm's power and q-factor."""
     return f"{result.power / 1000:,.1f} kW, q = {result.q:.3f}"
@@ -97,7 +97,7 @@ def plot_farm(
 ) -> go.Figure:
     """A map of an evaluated farm, or of a run's best farm in its area."""
     if isinstance(result, Run):
-        result, site, area = result.result, site or result.problem.site, area or result.problem.area
+        site, area, result = site or result.problem.site, area or result.problem.area, result.result
     title = title or f"{len(result.farm)} buoys" + (f" at {label(site.name)}" if site else "")
     points = np.vstack([result.farm.layout[:, :2], *([area.bounds] if area else [])])
     direction = site.main_direction if site else None
@@ -161,12 +161,12 @@ def plot_sampling(run: Run) -> go.Figure:
     frames = [go.Frame(name=name, data=data, traces=traces) for name, data in scenes.items()]
     return add_slider(fig, frames, "Buoy ", active=len(frames) - 1)
 
-# %% ../../nbs/app/maps.ipynb #1719a33a
+# %% ../../nbs/app/maps.ipynb #492ea957
 def field_heatmap(
     farm: Farm, site: Site, period: float, direction: float, model: Model, view: Array, points: int
 ) -> go.Heatmap:
     """The wave power over a view, in kW/m."""
-    x, y = np.linspace(*view, points).T
+    x, y = np.linspace(view[0], view[1], points).T
     power = site.resource * np.abs(wave_field(farm, x, y[:, None], period, direction, model)) ** 2
     scale = {"zmin": 0.3 * site.resource, "zmax": 1.7 * site.resource, "colorscale": "RdBu_r"}
     return go.Heatmap(

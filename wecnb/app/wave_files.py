@@ -42,14 +42,14 @@ def peak_periods(values: Array, kind: str, gamma: float) -> tuple[Array, str]:
     )
     return values / ratio, f"It is the {name} period, so Tp = {kind.title()}/{ratio:.3f}."
 
-# %% ../../nbs/app/wave_files.ipynb #f800eb52
+# %% ../../nbs/app/wave_files.ipynb #5e90259e
 def binned(hs: Array, tp: Array, direction: Array, weight: Array) -> list[Array]:
     """The hs, tp, direction and weight of each occupied bin."""
     energy = weight * hs**2
 
     def centred(values: Array, bins: Array) -> Array:
         index, pull = pd.factorize(bins)[0], energy + 1e-12 * weight
-        return np.asarray(np.bincount(index, pull * values) / np.bincount(index, pull))[index]
+        return np.asarray((np.bincount(index, pull * values) / np.bincount(index, pull))[index])
 
     sectors = direction if len(pd.unique(direction)) <= 48 else direction // 7.5
     keys = [centred(tp, tp // 0.25), centred(direction, sectors).round(2), hs // 0.25]
@@ -97,7 +97,7 @@ def _records(path: Path, columns: Columns, position: tuple[Any, Any], sheet: str
         "Name the columns with --hs-column and --period-column."
     )
 
-# %% ../../nbs/app/wave_files.ipynb #b10cb976
+# %% ../../nbs/app/wave_files.ipynb #751898a9
 def read_waves(
     path: PathLike,
     *,
@@ -123,7 +123,7 @@ def read_waves(
         "direction": direction_column,
         "weight": weight_column,
     }
-    Site(*np.ones((3, 1)), gamma=gamma, spreading=spreading)  # refuse bad options before reading
+    Site(1, 1, 1, gamma=gamma, spreading=spreading)  # refuse bad options before reading
     with naming(path):
         raw = _records(Path(path), Columns(given), (latitude, longitude), sheet)
         values, titles = raw.values, raw.titles

@@ -102,7 +102,7 @@ def matrix_records(ways: list[Reading]) -> Records | None:
                 return records
     return None
 
-# %% ../../nbs/app/wave_records.ipynb #d95e267d
+# %% ../../nbs/app/wave_records.ipynb #5e6acd48
 FURTHEST_CELL = 150.0  # km
 
 
@@ -145,7 +145,7 @@ def _sea_cell(data: Any, hs: Any, position: Any) -> tuple[dict[str, int], list[s
             f"{position[1]:g}. Check --latitude and --longitude."
         )
     place = f"latitude {lat.values[cell]:g}, longitude {lon.values[cell]:g}"
-    return dict(zip(lat.dims, cell, strict=True)), [
+    return dict(zip(lat.dims, map(int, cell), strict=True)), [
         f"Read the sea cell at {place}, {km[cell]:.0f} km away."
     ]
 

@@ -14,7 +14,7 @@ import numpy as np
 from .checks import Array, InputError, positive
 from .sites import GRAVITY, WATER_DENSITY
 
-# %% ../../nbs/model/buoy.ipynb #a2a597fb
+# %% ../../nbs/model/buoy.ipynb #78c12836
 DEFAULT_K = 407_510.0  # N/m
 DEFAULT_D = 97_412.0  # N·s/m
 
@@ -65,4 +65,6 @@ class Buoy:
         """The stiffness in surge, sway and heave with no spring at all, in N/m."""
         lift = (self.displaced_mass - self.mass) * GRAVITY
         reach = self.radius * math.cos(math.radians(self.tether_angle))
-        return lift / (3 * (anchor_depth - self.submergence - reach)) * (3 - self.shares)
+        return np.asarray(
+            lift / (3 * (anchor_depth - self.submergence - reach)) * (3 - self.shares)
+        )

@@ -145,7 +145,7 @@ def _pair_slopes(
             slopes[other, 0] -= slope.real
             slopes[other, 1] -= slope.imag
 
-# %% ../../nbs/model/gradient.ipynb #79dc2445
+# %% ../../nbs/model/gradient.ipynb #6433f2b7
 @allocating
 def _differentiate_pack(t: Tables, pack: int, layout: Array, prices: Array, out: Array) -> None:
     matrix, c = solve_pack(t, pack, layout)
@@ -164,7 +164,7 @@ def differentiate(t: Tables, layout: Array, prices: Array) -> Array:
     """By buoy: the measures, then the slopes of power − Σ price·stroke² in x, y, k and d."""
     parts = np.zeros((len(t.omega), len(layout), MEASURES + 4))
     for index in prange(len(parts)):
-        _differentiate_pack(t, np.intp(index), layout, prices, parts[index])
+        _differentiate_pack(t, np.intp(index), layout, prices, parts[index])  # type: ignore[arg-type]
     return add_up(parts)
 
 # %% ../../nbs/model/gradient.ipynb #0cc7c41d

@@ -6,7 +6,9 @@
 __all__ = ['POWER', 'LONE_POWER', 'STROKE_SQUARED', 'HEAVE_SQUARED', 'MEASURES', 'measure', 'new_packs', 'scratch', 'solve_pack',
            'simulate', 'add_up']
 
-# %% ../../nbs/model/kernel.ipynb #01c904f3
+# %% ../../nbs/model/kernel.ipynb #624c525a
+from typing import Any
+
 import numpy as np
 from numba import prange
 
@@ -69,13 +71,13 @@ def solve_pack(t: Tables, pack: int, layout: Array) -> tuple[Array, Array]:
     solve(matrix, waves)
     return matrix, waves
 
-# %% ../../nbs/model/kernel.ipynb #88150e8f
+# %% ../../nbs/model/kernel.ipynb #e2405cdd
 @kernel
 def simulate(t: Tables, layout: Array) -> Array:
     """Each buoy's measures over a year, by buoy and (POWER, LONE_POWER, ...)."""
     parts = np.zeros((len(t.omega), len(layout), MEASURES))
     for index in prange(len(parts)):
-        pack = np.intp(index)
+        pack: Any = np.intp(index)
         measure(t, pack, layout, solve_pack(t, pack, layout)[1], parts[pack])
     return add_up(parts)
 

@@ -48,7 +48,7 @@ def _spread(directions: Array, s: float) -> tuple[Array, Array]:
     share = np.abs(np.cos(np.radians(directions[:, None] - bearings) / 2)) ** (2 * s)
     return bearings, share / share.sum(axis=1, keepdims=True)
 
-# %% ../../nbs/model/sites.ipynb #f0d394fb
+# %% ../../nbs/model/sites.ipynb #f6896026
 SITE_NAMES = ("perth", "sydney", "adelaide", "tasmania")
 MAX_DIRECTIONS = 360
 
@@ -134,7 +134,7 @@ class Site:
 
 def trapezoid_widths(omega: Array) -> Array:
     """The band that each frequency stands for in the trapezoid rule."""
-    return np.diff(np.r_[omega[0], (omega[1:] + omega[:-1]) / 2, omega[-1]])
+    return np.asarray(np.diff(np.r_[omega[0], (omega[1:] + omega[:-1]) / 2, omega[-1]]))
 
 
 @cache

@@ -17,7 +17,7 @@ from .lanes import WIDTH, packs
 from .solver import factorise, solve, subtract_block
 from .tables import Tables
 
-# %% ../../nbs/model/trial.ipynb #a9f35888
+# %% ../../nbs/model/trial.ipynb #a10bb5dd
 @allocating
 def _hold_pack(t: Tables, pack: int, others: Array, factor: Array, solution: Array) -> None:
     radial, turns = scratch(t)
@@ -33,10 +33,10 @@ def hold(t: Tables, others: Array) -> tuple[Array, Array]:
     factors = np.empty((len(t.omega), size, size, WIDTH))
     solutions = np.empty((len(t.omega), len(t.headings), size, WIDTH))
     for pack in prange(len(factors)):
-        _hold_pack(t, np.intp(pack), others, factors[pack], solutions[pack])
+        _hold_pack(t, np.intp(pack), others, factors[pack], solutions[pack])  # type: ignore[arg-type]
     return factors, solutions
 
-# %% ../../nbs/model/trial.ipynb #28c64ced
+# %% ../../nbs/model/trial.ipynb #3965239f
 @compiled
 def _copy(source: Array, target: Array, start: int) -> None:
     for row in range(len(source)):
@@ -77,5 +77,5 @@ def try_last(t: Tables, layout: Array, factors: Array, solutions: Array) -> Arra
     parts = np.zeros((len(t.omega), len(layout), MEASURES))
     for pack in prange(len(parts)):
         factor, held = packs(factors[pack]), packs(solutions[pack])
-        _try_pack(t, np.intp(pack), layout, factor, held, parts[pack])
+        _try_pack(t, np.intp(pack), layout, factor, held, parts[pack])  # type: ignore[arg-type]
     return add_up(parts)

@@ -31,7 +31,7 @@ def penalty(metres: float) -> float:
     knee = 1e6
     return (min(metres, knee) + 1) ** 20 * max(metres / knee, 1) if metres else 0.0
 
-# %% ../../nbs/problem/problem.ipynb #b938a0d4
+# %% ../../nbs/problem/problem.ipynb #345d2377
 AREA_A_BUOY = 20_000.0  # m²
 
 
@@ -112,7 +112,7 @@ class Problem:
         if len(points) < self.buoys:
             points = np.vstack([points, self.area.sample(rng, self.buoys - len(points))])
         pushed = push_apart(points, self.area, self.spacing)
-        drawn = rng.uniform(*self.limits[:, 2:], size=(self.buoys, 2))
+        drawn = rng.uniform(self.limits[0, 2:], self.limits[1, 2:], size=(self.buoys, 2))
         last = np.minimum(np.arange(self.buoys), len(layout) - 1)
         pto = layout[last, 2:] if len(layout) else drawn
         return np.column_stack([self._packed if pushed is None else pushed, pto])

@@ -89,7 +89,7 @@ class Run:
             f"{self.power:,.0f} W, q={self.q:.4f}, {self.evaluations:,.0f} evaluations)"
         )
 
-# %% ../../nbs/problem/run.ipynb #b11c7542
+# %% ../../nbs/problem/run.ipynb #a43d5976
 def _by_field(value: Any) -> dict[str, Any]:
     return {f.name: getattr(value, f.name) for f in fields(value) if f.init}
 
@@ -118,7 +118,7 @@ def read_run(path: PathLike) -> Run:
     content = read_json(path, *RUN_FORMAT)
     try:
         steps = (Step(s["cost"], s["power"], np.array(s["layout"])) for s in content["history"])
-        parts = {
+        parts: dict[str, Any] = {
             "problem": _problem(**content["problem"]),
             "result": _result(**content["result"]),
             "history": tuple(steps),

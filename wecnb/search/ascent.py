@@ -47,14 +47,14 @@ def _constraints(problem: Problem, start: Array, units: Array) -> list[dict[str,
     constraint = {"type": "ineq", "fun": lambda v: margins(v)[0], "jac": lambda v: margins(v)[1]}
     return [constraint] if len(first) + len(walled) else []
 
-# %% ../../nbs/search/ascent.ipynb #af1b5379
+# %% ../../nbs/search/ascent.ipynb #ccbfc246
 def _height(search: Search, layout: Array, lone_power: float) -> tuple[float, Array]:
     """What the climb maximises, in W, and its slopes."""
     prices, fine = np.zeros(len(layout)), 0.0
     if limit := search.problem.max_stroke:
         stiffness = 20 * lone_power
         excess = np.maximum(search.measure(layout)[:, STROKE_SQUARED] / limit**2 - 1, 0)
-        prices, fine = stiffness * excess / limit**2, stiffness * excess @ excess / 2
+        prices, fine = stiffness * excess / limit**2, float(stiffness * excess @ excess / 2)
     out = search.slopes(layout, prices)
     return out[:, POWER].sum() - fine, out[:, MEASURES:]
 

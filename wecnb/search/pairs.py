@@ -93,7 +93,7 @@ def _anneal(
                 pairs[buoy, other], pairs[other, buoy] = trial[0, other], trial[1, other]
             points[buoy, 0], points[buoy, 1], shares[buoy] = x, y, own
 
-# %% ../../nbs/search/pairs.ipynb #838e9423
+# %% ../../nbs/search/pairs.ipynb #d72b9426
 @dataclass
 class Sketch:
     """The pair model of a problem, for buoys that share one PTO setting."""
@@ -104,7 +104,8 @@ class Sketch:
     def __post_init__(self) -> None:
         self.factors, area = pair_factors(self.search, self.pto), self.search.problem.area
         self.strength = float(np.abs(self.factors.sum(axis=-1) - 2).max())
-        grid = np.stack(np.meshgrid(*np.linspace(*area.bounds, 200).T, indexing="ij"), axis=-1)
+        east, north = np.linspace(area.bounds[0], area.bounds[1], 200).T
+        grid = np.stack(np.meshgrid(east, north, indexing="ij"), axis=-1)
         self.allowed = area.contains(grid.reshape(-1, 2)).reshape(200, 200)
 
     def anneal(self, points: Array, heat: float, sweeps: int) -> Array:

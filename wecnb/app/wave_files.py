@@ -97,7 +97,7 @@ def _records(path: Path, columns: Columns, position: tuple[Any, Any], sheet: str
         "Name the columns with --hs-column and --period-column."
     )
 
-# %% ../../nbs/app/wave_files.ipynb #751898a9
+# %% ../../nbs/app/wave_files.ipynb #07e55e54
 def read_waves(
     path: PathLike,
     *,
@@ -123,7 +123,8 @@ def read_waves(
         "direction": direction_column,
         "weight": weight_column,
     }
-    Site(1, 1, 1, gamma=gamma, spreading=spreading)  # refuse bad options before reading
+    one = np.ones(1)
+    Site(one, one, one, gamma=gamma, spreading=spreading)  # refuse bad options before reading
     with naming(path):
         raw = _records(Path(path), Columns(given), (latitude, longitude), sheet)
         values, titles = raw.values, raw.titles

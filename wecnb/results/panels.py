@@ -15,9 +15,9 @@ from ..model.hydrodynamics import Hydrodynamics
 from ..model.settings import Model
 from ..model.sites import GRAVITY, WATER_DENSITY
 
-# %% ../../nbs/results/panels.ipynb #470f6786
+# %% ../../nbs/results/panels.ipynb #de8dce7a
 def panel_method(
-    farm: Farm, omega: float, direction: float, model: Model, rings: int
+    farm: Farm, omega: float, direction: float, model: Model, rings: int, method: str = "indirect"
 ) -> Hydrodynamics:
     """Capytaine's coefficients, with 2·rings² panels on each sphere."""
     import capytaine as cpt
@@ -35,7 +35,7 @@ def panel_method(
         )
         for number, (x, y) in enumerate(zip(farm.x, farm.y, strict=True))
     ]
-    body, solver = spheres[0].join_bodies(*spheres[1:]), cpt.BEMSolver()
+    body, solver = spheres[0].join_bodies(*spheres[1:]), cpt.BEMSolver(method=method)
     sea = {"body": body, "omega": omega, "water_depth": model.depth or np.inf}
     sea |= {"rho": WATER_DENSITY, "g": GRAVITY}
     shaken = [solver.solve(cpt.RadiationProblem(radiating_dof=dof, **sea)) for dof in body.dofs]

@@ -56,7 +56,7 @@ def bench_lines(measured: dict[str, Any]) -> list[str]:
     growth = ["Time and peak memory, at Sydney", growth_table(measured).to_string()]
     return [measured["machine"], "", *ratios, "", capytaine_line(measured), "", *growth]
 
-# %% ../../nbs/app/bench_report.ipynb #a38aff92
+# %% ../../nbs/app/bench_report.ipynb #2c073481
 def plot_growth(measured: dict[str, Any]) -> go.Figure:
     """Time and peak memory against the number of buoys."""
     fig, table = panels(2, 1, 640, shared_xaxes=True, vertical_spacing=0.05), growth_table(measured)
@@ -82,6 +82,7 @@ def plot_growth(measured: dict[str, Any]) -> go.Figure:
         fig.add_scatter(
             x=sizes[-2:],
             y=guide,
+            cliponaxis=False,
             text=["", f"N<sup>{power}</sup>"],
             textposition="top left",
             row=row,

@@ -41,7 +41,7 @@ def as_page(notebook: dict[str, Any]) -> dict[str, Any]:
         kept.append(cell | {"source": cell["source"].removeprefix("#| exports\n")})
     return notebook | {"cells": kept}
 
-# %% ../../nbs/app/book.ipynb #f377a018
+# %% ../../nbs/app/book.ipynb #40728478
 _KATEX = "katex@0.16.22"
 
 
@@ -70,6 +70,8 @@ def build_site(root: Path = Path()) -> Path:
 
     shutil.copytree(katex / "dist", site / "katex", ignore=shutil.ignore_patterns("*.mjs", "*.ttf"))
     shutil.copy(katex / "LICENSE", site / "katex")
+    for theme in site.glob("site_libs/themes/*.css"):  # it would fetch a font
+        theme.write_bytes(re.sub(rb"@import url\(https:.*?\);", b"", theme.read_bytes()))
     (site / "plotly.min.js").write_text(get_plotlyjs(), "utf-8")
     (site / "search.js").write_bytes(b"window.searchIndex = " + (site / "search.json").read_bytes())
     for path in site.rglob("*.html"):

@@ -20,7 +20,7 @@ from ..model.power import evaluate
 from ..model.settings import PAPER_MODEL, Model
 from ..model.sites import Site, trapezoid_widths
 
-# %% ../../nbs/app/device_plots.ipynb #57a399ce
+# %% ../../nbs/app/device_plots.ipynb #a72d5d23
 def plot_buoy(model: Model = PAPER_MODEL) -> go.Figure:
     """The buoy and its three tethers, from the side."""
     buoy, bed = model.buoy, -model.seabed
@@ -42,7 +42,7 @@ def plot_buoy(model: Model = PAPER_MODEL) -> go.Figure:
     )
     patch(a * np.cos(turn), centre + a * np.sin(turn), ORANGE, INK)
     for text, at, up, right in [
-        (f"buoy, {2 * a:g} m across", (0.7 * a, centre + 0.7 * a), 40, 45),
+        (f"buoy, {2 * a:g} m across", (a, centre), 0, 90),
         ("tether", (feet[1] / 2, (centre + bed) / 2), 25, -35),
         ("PTO", (feet[0], bed + 1), 45, 0),
     ]:
@@ -51,7 +51,7 @@ def plot_buoy(model: Model = PAPER_MODEL) -> go.Figure:
     fig.update_yaxes(range=[bed - a, 1.5 * a], scaleanchor="x", constrain="domain", showgrid=False)
     return fig.update_traces(hoverinfo="skip")
 
-# %% ../../nbs/app/device_plots.ipynb #72cc37fb
+# %% ../../nbs/app/device_plots.ipynb #70d9ad74
 @lru_cache(maxsize=4)
 def _lone_buoy(model: Model) -> tuple[Array, Array]:
     found = [(w, hydrodynamics(Farm(0, 0), w, 270, model)) for w in model.omega]
@@ -78,10 +78,11 @@ def plot_response(
     """A lone buoy's power in regular waves, against the site's mean spectrum."""
     omega, title = model.omega, response_title(site, k, d, model)
     density = site.weights(omega)[1].sum(axis=1) / (2 * trapezoid_widths(omega))
-    fig = figure("Frequency ω (rad/s)", "Power in a wave of 1 m amplitude (kW)", title)
-    fig.add_scatter(x=omega, y=response_curve(k, d, model) / 1000, name="buoy", line_color=RED)
+    fig = figure("Frequency ω (rad/s)", "Power at 1 m amplitude (kW)", title)
+    power = response_curve(k, d, model) / 1000
+    fig.add_scatter(x=omega, y=power, name="buoy", line_color=RED)
     sea = {"fill": "tozeroy", "fillcolor": "rgba(86,180,233,0.25)", "line_color": BLUE}
     fig.add_scatter(x=omega, y=density, name="sea", yaxis="y2", **sea)
     right = {"overlaying": "y", "side": "right", "showgrid": False, "rangemode": "tozero"}
     fig.update_layout(yaxis2=right | {"title": "Spectrum (m²·s/rad)", "tickmode": "auto"})
-    return fig.update_layout(yaxis_range=[0, 500])
+    return fig.update_layout(yaxis_range=[0, max(1000, 1.05 * power.max())])

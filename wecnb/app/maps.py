@@ -62,7 +62,7 @@ def plot_area(area: Area, site: Site | None = None, title: str = "") -> go.Figur
     """A map of an area."""
     return outline(sea_map(frame(area.bounds), site.main_direction if site else None, title), area)
 
-# %% ../../nbs/app/maps.ipynb #06006359
+# %% ../../nbs/app/maps.ipynb #ec401d25
 def headline(result: Result) -> str:
     """A farm's power and q-factor."""
     return f"{result.power / 1000:,.1f} kW, q = {result.q:.3f}"
@@ -76,7 +76,7 @@ def buoy_markers(result: Result) -> go.Scatter:
     return go.Scatter(
         x=farm.x,
         y=farm.y,
-        mode="markers+text" if len(farm) <= 50 else "markers",
+        mode="markers+text" if len(farm) <= 36 else "markers",
         text=[str(number + 1) for number in range(len(farm))],
         textfont={
             "color": np.where(power > middle, "black", "white").tolist(),
@@ -102,10 +102,10 @@ def plot_farm(
     title = title or f"{len(result.farm)} buoys" + (f" at {label(site.name)}" if site else "")
     points = np.vstack([result.farm.layout[:, :2], *([area.bounds] if area else [])])
     direction = site.main_direction if site else None
-    fig = sea_map(frame(points), direction, f"{title}<br><sup>{headline(result)}</sup>")
+    fig = sea_map(frame(points), direction, f"{title}<br>{headline(result)}")
     return (outline(fig, area) if area else fig).add_trace(buoy_markers(result))
 
-# %% ../../nbs/app/maps.ipynb #6741ea71
+# %% ../../nbs/app/maps.ipynb #0a179a25
 def _strokes(lines: Array, name: str, **style: object) -> go.Scatter:
     path = np.column_stack([lines, np.full(len(lines), np.nan + 1j * np.nan)]).astype(np.complex64)
     return go.Scatter(x=path.real.ravel(), y=path.imag.ravel(), name=name, mode="lines", line=style)
@@ -117,15 +117,13 @@ def _dots(points: Array, name: str, **style: object) -> go.Scatter:
 
 
 def _replay(run: Run, placed: Array, before: Array | None = None) -> list[go.Scatter]:
-    def tried(stage: str) -> Array:
-        newest = before is None and stage != "backtrack"
-        wanted = [len(placed) - 1] if newest else range(len(placed) * (before is not None))
-        samples = (s for s in run.samples if s.stage == stage and s.buoy in wanted)
-        return np.array(
-            [s.x + 1j * s.y for s in samples if newest or stage == "backtrack"], complex
-        )
+    def tried(stage: str, buoys: range) -> Array:
+        samples = (s for s in run.samples if s.stage == stage and s.buoy in buoys)
+        return np.array([s.x + 1j * s.y for s in samples], complex)
 
-    circle, samples = np.exp(2j * np.pi * np.arange(33) / 32), tried("sample")
+    everyone = range(len(placed))
+    newest, revisited = (everyone[-1:], range(0)) if before is None else (range(0), everyone)
+    circle, samples = np.exp(2j * np.pi * np.arange(33) / 32), tried("sample", newest)
     hubs = np.full(len(samples), placed[max(len(placed) - 2, 0)])
     reach = hubs[:1, None] + np.abs(samples - hubs).max(initial=0) * circle
     moves = np.column_stack([placed if before is None else before, placed])
@@ -134,10 +132,11 @@ def _replay(run: Run, placed: Array, before: Array | None = None) -> list[go.Sca
         _strokes(
             placed[:, None] + run.problem.spacing * circle, "safety ring", color="#ccc", width=1
         ),
+        _dots(tried("sample", everyone), "all samples", color=GREY, size=3),
         _strokes(reach, "reach", color=BLUE, width=1, dash="dot"),
         _strokes(np.column_stack([hubs, samples]), "sample", color=BLUE, width=1),
-        _dots(tried("polish"), "polish", color=SKY, size=4),
-        _dots(tried("backtrack"), "backtrack", color=INK, size=5, symbol="diamond"),
+        _dots(tried("polish", newest), "polish", color=SKY, size=4),
+        _dots(tried("backtrack", revisited), "backtrack", color=INK, size=5, symbol="diamond"),
         _strokes(moves[moves[:, 0] != moves[:, 1]], "move", color=RED, width=3),
         _dots(placed, "buoy", color=ORANGE, size=15).update(numbers, textfont_size=9),
     ]
@@ -160,9 +159,9 @@ def plot_sampling(run: Run) -> go.Figure:
     first = len(fig.data)
     traces = list(range(first, len(fig.add_traces(scenes["1"]).data)))
     frames = [go.Frame(name=name, data=data, traces=traces) for name, data in scenes.items()]
-    return add_slider(fig, frames, "Buoy ", active=len(frames) - 1)
+    return add_slider(fig, frames, "Step: ", active=len(frames) - 1)
 
-# %% ../../nbs/app/maps.ipynb #e59bf66a
+# %% ../../nbs/app/maps.ipynb #b514b43f
 def field_heatmap(
     farm: Farm, site: Site, period: float, direction: float, model: Model, view: Array, points: int
 ) -> go.Heatmap:
@@ -197,7 +196,7 @@ def plot_wave_field(
     direction = site.main_direction if direction is None else direction
     view = frame(np.vstack([farm.layout[:, :2], *([area.bounds] if area else [])]), margin=0.35)
     wave = f"A wave of {period:.1f} s from {direction:g}°, with {site.resource:.1f} kW/m"
-    fig = sea_map(view, direction, f"{len(farm)} buoys at {label(site.name)}<br><sup>{wave}</sup>")
+    fig = sea_map(view, direction, f"{len(farm)} buoys at {label(site.name)}<br>{wave}")
     fig.add_trace(field_heatmap(farm, site, period, direction, model, view, points))
     fig.add_scatter(x=farm.x, y=farm.y, mode="markers", marker_color=INK, showlegend=False)
     return outline(fig, area, filled=False) if area else fig

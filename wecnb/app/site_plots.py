@@ -14,7 +14,7 @@ from .theme import figure, label
 from ..model.checks import Array
 from ..model.sites import Site
 
-# %% ../../nbs/app/site_plots.ipynb #c377c77d
+# %% ../../nbs/app/site_plots.ipynb #bd55faec
 _SECTORS = np.arange(0, 361, 15)
 
 
@@ -36,7 +36,9 @@ def plot_rose(site: Site) -> go.Figure:
     bands = _edges(values, next((s for s in (0.5, 1, 2) if np.ptp(values) < 6 * s), 3))
     shares = _shares(site, site.direction, values, [_SECTORS, bands])
     source = ", fitted climate" if site.fitted else ""
-    fig = figure(title=f"{label(site.name)}{source}<br><sup>Waves from; {_share_title(site)}</sup>")
+    fig = figure(
+        title=f"{label(site.name)}{source}<br>Where waves come from, in {_share_title(site)}"
+    )
     colours = sample_colorscale("Viridis", np.linspace(0, 1, len(shares)))
     for low, high, share, colour in zip(bands, bands[1:], shares, colours, strict=False):
         band = f"{name} {low:g}–{high:g} {unit}"

@@ -59,11 +59,11 @@ def plot_boxes(study: Study, site: str, buoys: int, paper: bool = True) -> go.Fi
     ticks = {"tickvals": list(rows.values()), "ticktext": list(map(_name, rows))}
     return fig.update_yaxes(range=[len(rows) - 0.3, -0.6], showgrid=False, **ticks)
 
-# %% ../../nbs/app/study_plots.ipynb #e8c6c457
+# %% ../../nbs/app/study_plots.ipynb #8bfd7e6f
 def plot_mean_convergence(study: Study, site: str, buoys: int) -> go.Figure:
     """Each method's best power against cost, averaged over its seeds."""
     runs = study.select(site, buoys)
-    costs = np.geomspace(runs.evaluations.max() / 300, runs.evaluations.max(), 120)
+    costs = np.geomspace(min(10, runs.evaluations.max() / 300), runs.evaluations.max(), 120)
     fig = figure("Evaluations", "Mean best power (kW)", f"{buoys} buoys at {label(site)}")
     for family, own in runs.groupby(runs.method.map(_family), sort=False):
         for method, colour in zip(own.method.unique(), COLOURS * len(own), strict=False):
@@ -74,4 +74,4 @@ def plot_mean_convergence(study: Study, site: str, buoys: int) -> go.Figure:
     ends = [curve.y[-1] for curve in fig.data]
     fig.update_layout(height=460 + 10 * len(ends), legend_font_size=11)
     fig.update_yaxes(range=[min(0.75 * max(ends), 0.9 * min(ends)), 1.01 * max(ends)])
-    return fig.update_xaxes(type="log", dtick=1)
+    return fig.update_xaxes(type="log", dtick=1, tickformat=",~r")

@@ -13,7 +13,7 @@ from typing import Any
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-# %% ../../nbs/app/theme.ipynb #b9f6a46a
+# %% ../../nbs/app/theme.ipynb #584e3140
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PINK, INK, GREY = "#56B4E9", "#CC79A7", "#222222", "#888888"
 COLOURS = [BLUE, ORANGE, GREEN, RED, SKY, PINK, INK, GREY]
@@ -25,8 +25,9 @@ _AXIS = {
     "ticks": "outside",
     "automargin": True,
     "exponentformat": "power",
-    "minexponent": 4,
-    "title": {"standoff": 6},
+    "minexponent": 6,
+    "separatethousands": True,
+    "title": {"standoff": 6, "font": {"size": 13}},
 }
 _BAR = {"thickness": 12, "outlinewidth": 0, "title": {"side": "right"}}
 TEMPLATE = go.layout.Template(
@@ -39,7 +40,7 @@ TEMPLATE = go.layout.Template(
         "xaxis": _AXIS,
         "yaxis": _AXIS,
         "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
-        "margin": {"l": 50, "r": 20, "t": 55, "b": 50},
+        "margin": {"l": 50, "r": 20, "t": 62, "b": 50},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
     },
@@ -63,7 +64,7 @@ def panels(rows: int, columns: int, height: int, **grid: Any) -> go.Figure:
     fig = make_subplots(rows, columns, **grid).update_annotations(font_size=13)
     return fig.update_layout(template=TEMPLATE, height=height)
 
-# %% ../../nbs/app/theme.ipynb #c5d58ba1
+# %% ../../nbs/app/theme.ipynb #a133580f
 def map_figure(title: str = "", **layout: Any) -> go.Figure:
     """An empty map, in metres east and north."""
     fig = figure("East (m)", "North (m)", title, **({"height": 520} | layout))
@@ -72,7 +73,8 @@ def map_figure(title: str = "", **layout: Any) -> go.Figure:
         scaleanchor="x", constrain="domain", showgrid=False, showline=True, mirror=True
     )
     corner = {"xref": "x domain", "yref": "y domain", "x": 0.04, "y": 0.985}
-    return fig.add_annotation(text="N", ax=0, ay=32, arrowhead=2, arrowwidth=1.5, **corner)
+    arrow = {"ax": 0, "ay": 32, "arrowhead": 2, "arrowwidth": 1.5}
+    return fig.add_annotation(text="N", bgcolor="rgba(255,255,255,0.7)", **arrow, **corner)
 
 # %% ../../nbs/app/theme.ipynb #faaf9c53
 def add_slider(fig: go.Figure, frames: list[go.Frame], prefix: str, active: int = 0) -> go.Figure:

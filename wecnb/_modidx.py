@@ -187,6 +187,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'wecnb.app.wave_records._bin_middle': ( 'app/wave_records.html#_bin_middle',
                                                                                 'wecnb/app/wave_records.py'),
                                         'wecnb.app.wave_records._bins': ('app/wave_records.html#_bins', 'wecnb/app/wave_records.py'),
+                                        'wecnb.app.wave_records._check_unbroken': ( 'app/wave_records.html#_check_unbroken',
+                                                                                    'wecnb/app/wave_records.py'),
                                         'wecnb.app.wave_records._coordinate': ( 'app/wave_records.html#_coordinate',
                                                                                 'wecnb/app/wave_records.py'),
                                         'wecnb.app.wave_records._matrix': ('app/wave_records.html#_matrix', 'wecnb/app/wave_records.py'),

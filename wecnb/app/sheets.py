@@ -176,23 +176,29 @@ def _header(reading: Reading, pick: Pick) -> tuple[int, list[str], dict[str, int
             found = index, names, columns
     return None
 
-# %% ../../nbs/app/sheets.ipynb #009ed57d
+# %% ../../nbs/app/sheets.ipynb #332f0efe
+_SHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])\s*", re.IGNORECASE)
+
+
 def _body(reading: Reading, start: int, names: list[str], columns: dict[str, int]) -> Table:
     width = max(index for index, name in enumerate(names) if name) + 1
     titles = {meaning: names[index] for meaning, index in columns.items()}
     table = Table(titles, {meaning: [] for meaning in columns}, [], reading.sheet)
     targets = [(table.cells[meaning].append, index) for meaning, index in columns.items()]
+    any_whole = not reading.spaced
     for number, row in islice(reading.rows(), start + 1, None):
         if reading.spaced and len(row) == width + 1 and ":" in row[1]:
             row = row[1:]  # a date and a time under one name
-        comment = str(row[0]).startswith("#")
-        extra = len(row) > width and not reading.sheet and any(map(is_number, row[width:]))
+        comment = str(row[0]).startswith("#") and not _SHEET_ERROR.fullmatch(row[0])
+        extra = len(row) > width and not reading.sheet and re.search(r"\d", "".join(row[width:]))
         if extra and not comment and len(row) > len(names):
             raise InputError(
                 f"Line {number} has {len(row)} cells, but the header has {width}. If it has "
                 "decimal commas, save the file with semicolons between the cells."
             )
-        if len(row) < width:
+        if len(row) >= width:
+            any_whole = True
+        else:
             row = [row[0]] * comment + [""] * width if reading.spaced else row + [""] * width
         if not table.lines and not any(is_number(str(cell)) for cell in row):
             units = {
@@ -205,6 +211,11 @@ def _body(reading: Reading, start: int, names: list[str], columns: dict[str, int
                 append(str(row[index]))
             if len(table.lines) > MAX_ROWS:
                 raise InputError(f"It has more than the limit of {MAX_ROWS:,} rows. Cut it down.")
+    if not any_whole:
+        raise InputError(
+            f"The header has {width} words, and every row has fewer cells. "
+            "Take the spaces out of the names, or put commas between the cells."
+        )
     return table
 
 

@@ -60,7 +60,7 @@ def binned(hs: Array, tp: Array, direction: Array, weight: Array) -> list[Array]
         for c in ((sums.energy / sums.weight) ** 0.5, periods, directions, sums.weight)
     ]
 
-# %% ../../nbs/app/wave_files.ipynb #e56601b4
+# %% ../../nbs/app/wave_files.ipynb #d2c181b4
 @dataclass(frozen=True)
 class WaveFile:
     """A site, and an account of the records that it came from."""
@@ -94,7 +94,7 @@ def _records(path: Path, columns: Columns, position: tuple[Any, Any], sheet: str
     )
     raise InputError(
         f"Found no wave height and period above rows of numbers, and no scatter matrix.{given} "
-        "Name the columns with --hs-column and --period-column."
+        "Name the columns with --hs-column and --period-column, or give every bin a number."
     )
 
 # %% ../../nbs/app/wave_files.ipynb #07e55e54

@@ -63,11 +63,17 @@ def table_records(ways: list[Reading], columns: Columns) -> Records | None:
             )
     return Records(values, table.titles, period_kind(table.titles["period"]), notes)
 
-# %% ../../nbs/app/wave_records.ipynb #7bb0b7fd
+# %% ../../nbs/app/wave_records.ipynb #92778646
 def _bins(cells: list[str], least: int) -> Array:
     bins = np.array(list(takewhile(np.isfinite, map(_bin_middle, cells))))
     steps = np.sign(np.diff(bins))
     return bins if len(bins) >= least and abs(steps.sum()) == len(steps) else bins[:0]
+
+
+def _check_unbroken(cells: list[str], bins: Array) -> None:
+    after = cells[len(bins) : len(bins) + 2]
+    if len(after) == 2 and (_bin_middle(after[1]) - bins[-1]) * (bins[1] - bins[0]) > 0:
+        raise InputError(f"The bin after {bins[-1]:g} is '{after[0]}'. Give a number or a range.")
 
 
 def _matrix(head: list[list[str]], top: int, side: int) -> Records | None:
@@ -75,6 +81,8 @@ def _matrix(head: list[list[str]], top: int, side: int) -> Records | None:
     rows = [row + [""] * (side + len(across) + 1) for row in head[top + 1 :]] if len(across) else []
     if not len(down := _bins([row[side] for row in rows], least=2)):
         return None
+    _check_unbroken(head[top][side + 1 :], across)
+    _check_unbroken([row[side] for row in rows], down)
     cells = [cell for row in rows[: len(down)] for cell in row[side + 1 :][: len(across)]]
     weight = to_numbers({"": [c if c.strip("-–") else "0" for c in cells]}, may_be_large=False)[""]
     axes = sorted(np.meshgrid(across, down), key=np.mean)

@@ -32,7 +32,7 @@ def write_file(path: PathLike, content: str | bytes) -> None:
     finally:
         draft.unlink(missing_ok=True)
 
-# %% ../../nbs/problem/storage.ipynb #b01a153b
+# %% ../../nbs/problem/storage.ipynb #347e5454
 def write_json(path: PathLike, kind: str, version: int, content: dict[str, Any]) -> None:
     """Store `content` under a format name and a version. NumPy values become plain ones."""
     stamped = {"format": kind, "version": version} | content
@@ -52,7 +52,7 @@ def read_json(path: PathLike, kind: str, version: int) -> dict[str, Any]:
     found = content.pop("version", None)
     if found not in range(1, version + 1):
         raise InputError(
-            f"{path} has format version {found}, but this wecnb reads up to {version}. "
+            f"{path} has format version {found!r}, but this wecnb reads up to {version}. "
             "Upgrade wecnb."
         )
     return content

@@ -135,4 +135,4 @@ def test_a_widget_answers_in_jupyterlab(page, spawn, tmp_path):
             expect(total).not_to_have_text(before, timeout=60_000)
     finally:
         lab.terminate()
-        lab.communicate()
+        lab.wait()

@@ -77,7 +77,7 @@ def test_publishers_scatter_matrix():
         ("Bouée: Hs, Tp\n\n" + CLEAN.replace(",", ";").replace(".", ",")).encode("cp1252"),
         CLEAN.replace(",", "\t").replace("\n", "\n\t\t\n"),
         "# " + CLEAN.replace(",", "   "),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN + "99.00,99.00,999\n-9999,8,270\n2,NaN,270\n2,8,MM\n2,8,-99\n2,8\n",
         'Hm0,Tp,MWD\ncm,s,deg\n150,"8,25",W\n250,"11,5",WNW\n325,12,SW\n',
         "wind_dir,VHM0,fp,dir_to\n5,1.5,0.121212,90\n5,2.5,0.0869565,112.5\n5,3.25,0.083333,45\n",

@@ -107,7 +107,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'wecnb.app.report': { 'wecnb.app.report._settings': ('app/report.html#_settings', 'wecnb/app/report.py'),
                                   'wecnb.app.report.run_warnings': ('app/report.html#run_warnings', 'wecnb/app/report.py'),
                                   'wecnb.app.report.write_report': ('app/report.html#write_report', 'wecnb/app/report.py')},
-            'wecnb.app.rerun': { 'wecnb.app.rerun._timed': ('app/rerun.html#_timed', 'wecnb/app/rerun.py'),
+            'wecnb.app.rerun': { 'wecnb.app.rerun._execute': ('app/rerun.html#_execute', 'wecnb/app/rerun.py'),
                                  'wecnb.app.rerun.rerun': ('app/rerun.html#rerun', 'wecnb/app/rerun.py'),
                                  'wecnb.app.rerun.rerun_all': ('app/rerun.html#rerun_all', 'wecnb/app/rerun.py')},
             'wecnb.app.run_plots': { 'wecnb.app.run_plots.climb': ('app/run_plots.html#climb', 'wecnb/app/run_plots.py'),

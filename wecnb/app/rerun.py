@@ -5,70 +5,77 @@
 # %% auto #0
 __all__ = ['rerun', 'rerun_all']
 
-# %% ../../nbs/app/rerun.ipynb #82296156
+# %% ../../nbs/app/rerun.ipynb #7a2629d7
 import multiprocessing
 import os
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from ..problem.storage import write_file
 from ..search.optimise import compile_kernels
 
-# %% ../../nbs/app/rerun.ipynb #4bb68327
+# %% ../../nbs/app/rerun.ipynb #930dd73c
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def rerun(path: Path, save: bool) -> str:
-    """Execute one notebook, and return its error or an empty string."""
-    import nbformat
-    from nbclient import NotebookClient
-    from nbclient.exceptions import CellExecutionError
+def _execute(client: Any, path: Path, save: bool) -> None:
     from nbdev.clean import clean_nb
 
-    notebook: Any = nbformat.read(path, 4)  # type: ignore[no-untyped-call]
+    nbformat: Any = import_module("nbformat")
+    notebook = client.nb = nbformat.read(path, 4)
+    afresh = f"import os\nos.chdir({str(path.parent.resolve())!r})\n%reset -f"
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(afresh))
+    client.reset_execution_trackers()
+    for index, cell in enumerate(notebook.cells):
+        client.execute_cell(cell, index)
+        if cell.cell_type == "code":
+            cell.outputs = [out for out in cell.outputs if _WIDGET not in out.get("data", {})]
+    del notebook.cells[0]
+    if save:
+        clean_nb(notebook)
+        write_file(path, nbformat.writes(notebook) + "\n")
+
+# %% ../../nbs/app/rerun.ipynb #6bc61b5b
+def rerun(paths: list[Path], save: bool) -> int:
+    """Execute some notebooks in one kernel, report on each, and return how many passed."""
+    from nbclient import NotebookClient
+    from nbclient.exceptions import CellExecutionError
+
     quiet = {"PLOTLY_RENDERER": "plotly_mimetype", "NUMBA_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     search_path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     client = NotebookClient(
-        notebook,
-        store_widget_state=False,
+        import_module("nbformat").v4.new_notebook(),
         record_timing=False,
-        extra_arguments=["--log-level=ERROR"],
+        shutdown_kernel="immediate",
+        extra_arguments=["--log-level=CRITICAL"],
     )
-    try:
-        client.execute(cwd=path.parent, env=os.environ | quiet | {"PATH": search_path})
-    except CellExecutionError as error:
-        return str(error)
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.outputs = [out for out in cell.outputs if _WIDGET not in out.get("data", {})]
-    if save:
-        clean_nb(notebook)
-        write_file(path, nbformat.writes(notebook) + "\n")  # type: ignore[no-untyped-call]
-    return ""
-
-
-def _timed(path: Path, save: bool) -> bool:
-    started, error = time.perf_counter(), rerun(path, save)
-    print(
-        f"{'FAILED' if error else 'ok':6} {time.perf_counter() - started:4.0f} s  {path}",
-        error,
-        flush=True,
-    )
-    return not error
+    passed = 0
+    with client.setup_kernel(env=os.environ | quiet | {"PATH": search_path}):
+        for path in paths:
+            started = time.perf_counter()
+            try:
+                _execute(client, path, save)
+            except CellExecutionError as error:
+                print(f"FAILED {path}\n{error}", flush=True)
+            else:
+                passed += 1
+                print(f"ok {time.perf_counter() - started:4.0f} s  {path}", flush=True)
+    return passed
 
 
 def rerun_all(*paths: str, save: bool = False) -> None:
     """Execute some notebooks, or all under `nbs/`, and exit with an error if any fails."""
     compile_kernels()
-    found = [*map(Path, paths)] or sorted(Path("nbs").glob("*.ipynb")) + sorted(
-        Path("nbs").glob("[!.]*/*.ipynb")
-    )
-    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-        passed = list(pool.map(partial(_timed, save=save), found))
-    print(f"{sum(passed)} of {len(passed)} notebooks ran without error")
-    if not all(passed):
+    chapters = [*Path("nbs").glob("*.ipynb"), *sorted(Path("nbs").glob("[!.]*/*.ipynb"))]
+    found, cores = [*map(Path, paths)] or chapters, min(os.cpu_count() or 1, 8)
+    batches = [found[first :: 3 * cores] for first in range(min(3 * cores, len(found)))]
+    with ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool:
+        passed = sum(pool.map(partial(rerun, save=save), batches))
+    print(f"{passed} of {len(found)} notebooks ran without error")
+    if passed < len(found):
         sys.exit(1)

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import time
 from importlib.resources import files
 from pathlib import Path
 from types import SimpleNamespace
@@ -10,6 +11,14 @@ from types import SimpleNamespace
 import pytest
 
 from wecnb.app.cli import main
+
+
+def wait_for(condition):
+    for _ in range(3000):
+        if found := condition():
+            return found
+        time.sleep(0.05)
+    pytest.fail("Gave up waiting.")
 
 
 @pytest.fixture(scope="session")

@@ -4,10 +4,12 @@ import os
 import re
 import secrets
 import shutil
+import socket
 import subprocess
 
 import nbformat
 import pytest
+from conftest import wait_for
 from playwright.sync_api import expect, sync_playwright
 
 import wecnb
@@ -102,6 +104,11 @@ def test_the_report_works_offline_and_keeps_text_as_text(page, tmp_path):
         assert name in page.locator(place).text_content()
 
 
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def test_a_widget_answers_in_jupyterlab(page, spawn, tmp_path):
     cell = nbformat.v4.new_code_cell("import wecnb\nwecnb.farm_widget()")
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
@@ -116,9 +123,11 @@ def test_a_widget_answers_in_jupyterlab(page, spawn, tmp_path):
     homes = {f"JUPYTER_{n}_DIR": str(tmp_path / n) for n in ("CONFIG", "DATA", "RUNTIME")}
     env = os.environ | homes | {"JUPYTER_TOKEN": token, "IPYTHONDIR": str(tmp_path / "ipython")}
     lab = spawn("jupyter-lab", *options, env=env, stderr=subprocess.PIPE, text=True)
-    found = (re.search(r"http://127\.0\.0\.1:[1-9]\d*", line) for line in lab.stderr)
-    page.goto(f"{next(filter(None, found))[0]}/lab/tree/try.ipynb?token={token}")
+    found = (re.search(r"http://127\.0\.0\.1:([1-9]\d*)", line) for line in lab.stderr)
+    port = int(next(filter(None, found))[1])
     try:
+        wait_for(lambda: is_listening(port))  # it prints its address first
+        page.goto(f"http://127.0.0.1:{port}/lab/tree/try.ipynb?token={token}")
         page.get_by_text("| Idle").wait_for()
         page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
         total = page.get_by_text(re.compile(r"Farm: [\d,.]+ kW"))

@@ -1,10 +1,10 @@
 """The study on real Dask clusters on loopback, with real kills."""
 
 import json
-import time
 
 import pandas as pd
 import pytest
+from conftest import wait_for
 
 import wecnb
 from wecnb.results.study import Task, perform
@@ -28,14 +28,6 @@ SLICE = [
 def powers():
     tasks = [Task("perth", 4, method, seed) for method in METHODS for seed in range(4)]
     return [perform(task, evaluations=150).power for task in tasks]
-
-
-def wait_for(condition):
-    for _ in range(3000):
-        if found := condition():
-            return found
-        time.sleep(0.05)
-    pytest.fail("Gave up waiting.")
 
 
 def table(folder):

@@ -19,7 +19,7 @@ from typing import Any
 from ..problem.storage import write_file
 from ..search.optimise import compile_kernels
 
-# %% ../../nbs/app/rerun.ipynb #930dd73c
+# %% ../../nbs/app/rerun.ipynb #1de1827c
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -28,7 +28,8 @@ def _execute(client: Any, path: Path, save: bool) -> None:
 
     nbformat: Any = import_module("nbformat")
     notebook = client.nb = nbformat.read(path, 4)
-    afresh = f"import os\nos.chdir({str(path.parent.resolve())!r})\n%reset -f"
+    folder = str(path.parent.resolve())
+    afresh = f"import os\nos.chdir({folder!r})\n%reset -f\n__spec__ = None  # for multiprocessing"
     notebook.cells.insert(0, nbformat.v4.new_code_cell(afresh))
     client.reset_execution_trackers()
     for index, cell in enumerate(notebook.cells):

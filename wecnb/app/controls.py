@@ -11,7 +11,7 @@ from typing import Any
 
 from ..model.sites import SITE_NAMES, Site
 
-# %% ../../nbs/app/controls.ipynb #d05196e5
+# %% ../../nbs/app/controls.ipynb #f9924816
 def toolkit() -> Any:
     """The ipywidgets module."""
     try:
@@ -35,7 +35,7 @@ def slider(description: str, value: float, low: float, high: float, step: float)
     """A slider with room for its label."""
     look = {
         "style": {"description_width": "initial"},
-        "readout_format": ",g",
+        "readout_format": ".0f" if step >= 1 else ".2f",
         "layout": {"width": "22em"},
     }
     return toolkit().FloatSlider(

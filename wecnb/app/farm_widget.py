@@ -19,12 +19,11 @@ from ..model.power import Result, evaluate
 from ..model.settings import PAPER_MODEL, Model
 from ..model.sites import Site
 
-# %% ../../nbs/app/farm_widget.ipynb #58b4ef2f
+# %% ../../nbs/app/farm_widget.ipynb #bd4d4159
 def _readout(result: Result, fast: bool, spacing: float) -> str:
     pairs = enumerate(zip(result.buoy_power, result.lone_power, strict=True), start=1)
-    buoys = " · ".join(
-        f"<b>{n}</b>: {p / 1000:.1f} kW, q {p / (lone or np.nan):.3f}" for n, (p, lone) in pairs
-    )
+    cell = "<span style='display: inline-block; width: 14em'><b>{}</b>: {:.1f} kW, q {:.3f}</span>"
+    buoys = " ".join(cell.format(n, p / 1000, p / (lone or np.nan)) for n, (p, lone) in pairs)
     near = result.farm.distances.min()
     notes = " (fast model)" * fast + f". Two buoys are only {near:.0f} m apart" * bool(
         near < spacing - 0.01
@@ -43,9 +42,9 @@ class _Editor:
         add, remove = (widgets.Button(description=name) for name in ("Add a buoy", "Remove it"))
 
         self.map = go.FigureWidget(sea_map(self.view, None, "").update_layout(margin_t=10))
-        x, y = np.linspace(low, high, 120).T  # an unseen grid, so that open water can be clicked
+        x, y = np.linspace(low, high, 80).T  # an unseen grid, so that open water can be clicked
         self.map.add_heatmap(
-            x=x, y=y, z=np.zeros((120, 120), np.int8), opacity=0, showscale=False, hoverinfo="none"
+            x=x, y=y, z=np.zeros((80, 80), np.int8), opacity=0, showscale=False, hoverinfo="none"
         )
         self.map.add_trace(buoy_markers(evaluate(farm, self.site.value, True, model)))
         self.map.data[0].on_click(
@@ -56,11 +55,16 @@ class _Editor:
         )
         for each in self.place:
             each.observe(lambda _: self.slide(), "value")
-        self.site.observe(lambda _: self.show(self.layout, self.chosen), "value")
+        self.site.observe(lambda _: self.show_site(), "value")
         add.on_click(lambda _: self.add())
         remove.on_click(lambda _: self.show(np.delete(self.layout, self.chosen, axis=0), 0))
         self.box = panel([self.site, add, remove, *self.place], self.map, self.text)
-        self.show(self.layout, 0)
+        self.show_site()
+
+    def show_site(self) -> None:
+        arrows = sea_map(self.view, self.site.value.main_direction, "").layout.annotations
+        self.map.layout.annotations = arrows
+        self.show(self.layout, self.chosen)
 
     def move(self, x: float, y: float) -> None:
         layout = self.layout.copy()
@@ -91,9 +95,6 @@ class _Editor:
         ring = np.where(np.arange(len(layout)) == chosen, 4, 0.5).tolist()
         with self.map.batch_update():
             self.map.data[1].update(buoy_markers(result), marker_line_width=ring)
-            self.map.layout.annotations = sea_map(
-                self.view, site.main_direction, ""
-            ).layout.annotations
 
 
 def farm_widget(

@@ -19,22 +19,26 @@ from ..model.farm import Farm
 from ..model.settings import PAPER_MODEL, Model
 from ..model.sites import Site
 
-# %% ../../nbs/app/slider_widgets.ipynb #c261c8b0
-def _redrawn(draw: Callable[..., go.Figure], controls: list[Any]) -> Any:
+# %% ../../nbs/app/slider_widgets.ipynb #aab68859
+def _redrawn(draw: Callable[..., go.Figure], controls: list[Any], values: str) -> Any:
     view = go.FigureWidget(draw(*(control.value for control in controls)))
+    view.update_traces(zsmooth="fast", selector={"type": "heatmap"})
 
     def redraw(_: object) -> None:
         fresh = draw(*(control.value for control in controls))
         with view.batch_update():
             for trace, new in zip(view.data, fresh.data, strict=True):
-                trace.update(new)
-            view.layout.update(title=fresh.layout.title, annotations=fresh.layout.annotations)
+                if values in new:
+                    trace[values] = new[values]
+            view.layout.title.text = fresh.layout.title.text
+            if view.layout.annotations != fresh.layout.annotations:
+                view.layout.annotations = fresh.layout.annotations
 
     for control in controls:
         control.observe(redraw, "value")
     return panel(controls, view)
 
-# %% ../../nbs/app/slider_widgets.ipynb #27445804
+# %% ../../nbs/app/slider_widgets.ipynb #6116e994
 def pto_widget(site: Site | None = None, model: Model = PAPER_MODEL) -> Any:
     """Sliders for k and d, over a lone buoy's response and the site's spectrum."""
     k, d = (
@@ -44,9 +48,10 @@ def pto_widget(site: Site | None = None, model: Model = PAPER_MODEL) -> Any:
     return _redrawn(
         lambda site, k, d: plot_response(site, 1000 * k, 1000 * d, model),
         [site_chooser(site), k, d],
+        values="y",
     )
 
-# %% ../../nbs/app/slider_widgets.ipynb #3cc0dd0b
+# %% ../../nbs/app/slider_widgets.ipynb #b1717776
 def field_widget(
     farm: Farm | None = None, site: Site | None = None, model: Model = PAPER_MODEL
 ) -> Any:
@@ -57,5 +62,7 @@ def field_widget(
     )
     controls = [slider("Period (s)", 8, 4, 20, 0.25), slider("From (°)", 270, 0, 360, 5)]
     return _redrawn(
-        lambda *wave: plot_wave_field(farm, site, wave[0], wave[1], model, points=80), controls
+        lambda *wave: plot_wave_field(farm, site, wave[0], wave[1], model, points=80),
+        controls,
+        values="z",
     )

@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['wave_field', 'crest_power']
 
-# %% ../../nbs/model/field.ipynb #ef38271d
+# %% ../../nbs/model/field.ipynb #8119ab77
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
@@ -18,7 +20,7 @@ from .settings import PAPER_MODEL, Model
 from .sites import GRAVITY, WATER_DENSITY
 from .waves import local_decays, local_modes, travelling_mode, wave_envelopes, wavenumber
 
-# %% ../../nbs/model/field.ipynb #a8c1194f
+# %% ../../nbs/model/field.ipynb #eafc9d1d
 def _from_afar(model: Model, omega: float, n: int, m: int, distance: Array) -> Array:
     wave, local = travelling_mode(model, omega), local_modes(model, omega)
     ring = wave_envelopes(wave.k[0], distance, m)[m] * np.exp(1j * wave.k * distance)
@@ -26,11 +28,17 @@ def _from_afar(model: Model, omega: float, n: int, m: int, distance: Array) -> A
     return np.asarray(wave.weight * wave.shape(n, m) * ring + fading)
 
 
+@lru_cache(maxsize=32)
+def _bessel(m: int, distance: tuple[float, ...], k: tuple[complex, ...]) -> Array:
+    """The slow part, which is the same at every period."""
+    return np.asarray(special.jv(m, np.outer(distance, k)))
+
+
 def _from_above(model: Model, omega: float, n: int, m: int, distance: Array) -> Array:
     f, (k, width, echo, _) = model.buoy.submergence, echoes(model, omega, (-1) ** (n + m))
     k, width, echo = (values[k.real * f < 60] for values in (k, width, echo))
     rising = k**n * echo * np.exp(k * f) * 2 * k / (k + omega**2 / GRAVITY)
-    return np.asarray(special.jv(m, np.outer(distance, k)) @ (rising * width))
+    return np.asarray(_bessel(m, tuple(distance), tuple(k)) @ (rising * width))
 
 # %% ../../nbs/model/field.ipynb #50c1afd2
 def wave_field(

@@ -7,6 +7,12 @@ for (const box of document.querySelectorAll(".plot")) {
     layout.font = { size: 10 };
     layout.title = { ...layout.title, font: { size: 11 } };
     layout.margin = { ...layout.margin, l: 30, r: 10 };
+    for (const trace of [...data, ...(frames ?? []).flatMap((frame) => frame.data)]) {
+      if (trace.marker?.size > 12) {
+        trace.marker.size *= 0.65;
+        trace.textfont = { ...trace.textfont, size: 7 };
+      }
+    }
     layout.dragmode = false; // so that a finger scrolls the page
     if (layout.yaxis?.scaleanchor && !layout.yaxis2) layout.height -= 170;
   }

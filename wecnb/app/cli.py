@@ -103,7 +103,7 @@ def _site(arguments: Namespace) -> Answer:
     content |= {"main_direction": site.main_direction, "resource": site.resource}
     return Answer([*lines, "", *notes], content)
 
-# %% ../../nbs/app/cli.ipynb #1149a007
+# %% ../../nbs/app/cli.ipynb #91ebcf5e
 def _optimise(arguments: Namespace) -> Answer:
     from wecnb.app.geojson import read_area
     from wecnb.app.outputs import check_folder, save_run
@@ -115,6 +115,7 @@ def _optimise(arguments: Namespace) -> Answer:
     rules |= {"area": read_area(arguments.area)} if arguments.area else {}
     problem = Problem(waves.site, arguments.buoys, model=_model(arguments), **rules)
     _say(*waves.notes)
+    compile_kernels()  # before the bar, whose guess at the time left it would spoil
     look = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
     pace = 0.1 if sys.stderr.isatty() else 1
     with tqdm(total=1, bar_format=look, delay=1e-3, mininterval=pace) as bar:

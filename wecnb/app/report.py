@@ -18,16 +18,16 @@ from .site_plots import plot_rose
 from ..problem.run import Run
 from ..problem.storage import PathLike, write_file
 
-# %% ../../nbs/app/report.ipynb #25fe092d
+# %% ../../nbs/app/report.ipynb #f0f32d73
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>{{ title }}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">
 <style>
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 64rem; margin: auto;
        padding: 1rem; overflow-wrap: anywhere }
-.figures, .plots { display: flex; flex-wrap: wrap; gap: .5rem 2.2rem }
+.figures { display: flex; flex-wrap: wrap; gap: .5rem 2.2rem }
 .figures b { display: block; font-size: 1.5rem; color: #0072B2 }
-.plots > div { flex: 1 1 20rem; min-width: 0 }
+.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr)) }
 .warning { background: #fff4e0; border-left: 4px solid #E69F00; padding: .6rem 1rem }
 .wide { overflow-x: auto } .wide td, .wide th { text-align: right; white-space: nowrap }
 table { border-collapse: collapse } th { text-align: left; white-space: nowrap }

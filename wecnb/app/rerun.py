@@ -41,7 +41,7 @@ def _execute(client: Any, path: Path, save: bool) -> None:
         clean_nb(notebook)
         write_file(path, nbformat.writes(notebook) + "\n")
 
-# %% ../../nbs/app/rerun.ipynb #6bc61b5b
+# %% ../../nbs/app/rerun.ipynb #6c632317
 def rerun(paths: list[Path], save: bool) -> int:
     """Execute some notebooks in one kernel, report on each, and return how many passed."""
     from nbclient import NotebookClient
@@ -52,6 +52,7 @@ def rerun(paths: list[Path], save: bool) -> int:
     client = NotebookClient(
         import_module("nbformat").v4.new_notebook(),
         record_timing=False,
+        coalesce_streams=True,
         shutdown_kernel="immediate",
         extra_arguments=["--log-level=CRITICAL"],
     )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['tuned', 'plot_pto_landscape', 'plot_position_landscape']
 
-# %% ../../nbs/app/landscapes.ipynb #4c472d09
+# %% ../../nbs/app/landscapes.ipynb #7a41de7f
 import numpy as np
 import plotly.graph_objects as go
 from scipy.optimize import minimize
@@ -22,6 +22,7 @@ from ..model.settings import PAPER_MODEL, Model
 from ..model.sites import Site
 from ..model.tables import tables
 from ..model.trial import hold, try_last
+from ..problem.area import Area
 from ..problem.problem import Problem
 
 # %% ../../nbs/app/landscapes.ipynb #b72ab3cf
@@ -75,7 +76,7 @@ def plot_pto_landscape(
     fig.add_scatter(x=best.k / 1000, y=best.d / 1000, name="each buoy's optimum", marker=own, **dot)
     return fig.update_layout(xaxis_range=ks[[0, -1]] / 1000, yaxis_range=ds[[0, -1]] / 1000)
 
-# %% ../../nbs/app/landscapes.ipynb #d0145c6d
+# %% ../../nbs/app/landscapes.ipynb #dd1fb4ba
 def plot_position_landscape(
     farm: Farm,
     site: Site,
@@ -83,14 +84,15 @@ def plot_position_landscape(
     model: Model = PAPER_MODEL,
     spacing: float = 50.0,
     points: int = 100,
+    area: Area | None = None,
 ) -> go.Figure:
-    """The farm's power for each place of one `buoy`, counted from 0."""
+    """The farm's power for each place of one `buoy`, counted from 0, round it or over an `area`."""
     if len(farm) < 2 or whole_number("buoy", buoy, least=0) >= len(farm):
         raise InputError(f"A farm of {len(farm)} has no buoy {buoy} to move among others.")
     farm.check_clear(model.buoy.radius)
     others, fast = np.delete(farm.layout, buoy, axis=0), tables(site, model, True)
     layout, held = np.vstack([others, farm.layout[buoy]]), hold(fast, others)
-    view = frame(layout[:, :2], margin=0.8)
+    view = frame(area.bounds, margin=0.03) if area else frame(layout[:, :2], margin=0.8)
     x, y = np.linspace(view[0], view[1], points).T
     power = np.full((points, points), np.nan, np.float32)
     for row, column in np.ndindex(power.shape):

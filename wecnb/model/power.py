@@ -18,7 +18,7 @@ from .settings import PAPER_MODEL, Model
 from .sites import Site
 from .tables import tables
 
-# %% ../../nbs/model/power.ipynb #3becfe59
+# %% ../../nbs/model/power.ipynb #14ae0c58
 HOURS_A_YEAR = 8766
 
 
@@ -55,7 +55,7 @@ class Result:
         return np.asarray(np.sqrt((self.farm.k * self.stroke) ** 2 + damper_squared))
 
     def __repr__(self) -> str:
-        return f"Result({len(self.farm)} buoys, power={self.power:,.0f} W, q={self.q:.4f})"
+        return f"Result(buoys={len(self.farm)}, power={self.power:,.0f} W, q={self.q:.4f})"
 
 # %% ../../nbs/model/power.ipynb #ced271bf
 def check_site(site: Site) -> None:

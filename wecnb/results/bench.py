@@ -107,7 +107,7 @@ def _capytaine(site: Site) -> dict[str, float]:
     one = _seconds(lambda farm: panel_method(farm, 0.8, 270, PAPER_MODEL, rings=10), farm)
     return {"seconds": one, "exact_seconds": _seconds(partial(evaluate, site=site), farm)}
 
-# %% ../../nbs/results/bench.ipynb #cfe53a88
+# %% ../../nbs/results/bench.ipynb #2fc99cce
 def _system_says(file: str, pattern: str) -> str:
     path = Path("/proc", file)
     match = re.search(pattern, path.read_text()) if path.exists() else None
@@ -117,8 +117,8 @@ def _system_says(file: str, pattern: str) -> str:
 def _growth(buoys: int, threads: int) -> dict[str, Any]:
     numba.set_num_threads(threads)
     site, row = Site.named("sydney"), dict[str, Any](buoys=buoys, threads=threads)
-    farms = _farms(site, buoys, max(1, 160 // buoys))
-    for name, fast in [("fast", True), ("exact", False)]:
+    for name, fast, count in [("fast", True, 21), ("exact", False, max(1, 160 // buoys))]:
+        farms = _farms(site, buoys, count)
         job = partial(evaluate, site=site, fast=fast)
         job(Farm(0, 0))
         row[f"{name}_ms"] = 1000 * float(np.median([_seconds(job, farm) for farm in farms]))

@@ -103,7 +103,7 @@ def _site(arguments: Namespace) -> Answer:
     content |= {"main_direction": site.main_direction, "resource": site.resource}
     return Answer([*lines, "", *notes], content)
 
-# %% ../../nbs/app/cli.ipynb #91ebcf5e
+# %% ../../nbs/app/cli.ipynb #814b32e1
 def _optimise(arguments: Namespace) -> Answer:
     from wecnb.app.geojson import read_area
     from wecnb.app.outputs import check_folder, save_run
@@ -115,12 +115,13 @@ def _optimise(arguments: Namespace) -> Answer:
     rules |= {"area": read_area(arguments.area)} if arguments.area else {}
     problem = Problem(waves.site, arguments.buoys, model=_model(arguments), **rules)
     _say(*waves.notes)
-    compile_kernels()  # before the bar, whose guess at the time left it would spoil
     look = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
     pace = 0.1 if sys.stderr.isatty() else 1
     with tqdm(total=1, bar_format=look, delay=1e-3, mininterval=pace) as bar:
 
         def show(search: Search) -> None:
+            if not bar.n:
+                bar.reset()  # the time spent compiling would spoil its guess at the time left
             best = f"best {search.best.power:,.0f} W with {len(search.best.layout)} buoys"
             bar.set_postfix_str(best, refresh=False)
             bar.update(min(search.progress, 1) - bar.n)

@@ -13,7 +13,7 @@ from wecnb import InputError, read_site
 from wecnb.app import sheets
 from wecnb.app.wave_files import read_waves
 
-PUBLISHED = Path(os.getenv("WECNB_WAVE_FILES", Path(__file__).parents[2] / "shared/wave-files"))
+PUBLISHED = Path(os.getenv("WECNB_WAVE_FILES", "unset"))
 CLEAN = "hs,tp,direction\n1.5,8.25,270\n2.5,11.5,292.5\n3.25,12,225\n"
 RECORD = pd.DataFrame(
     [[1.5, 8.25, 270], [2.5, 11.5, 292.5], [3.25, 12, 225]], columns=["hs", "tp", "dir"]

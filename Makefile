@@ -7,7 +7,10 @@ BIN := .venv/bin
 run: .venv/base
 	$(BIN)/wecnb optimise --site perth --buoys 16
 
-test: lint exported notebooks pytest
+# The checks use the second core while the kernels compile.
+test: .venv/dev
+	$(MAKE) --no-print-directory -j2 notebooks lint exported
+	$(MAKE) --no-print-directory pytest
 
 lint: .venv/dev
 	$(BIN)/ruff check .

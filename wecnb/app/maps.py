@@ -6,16 +6,16 @@
 __all__ = ['frame', 'sea_map', 'outline', 'plot_area', 'headline', 'buoy_markers', 'plot_farm', 'plot_sampling', 'field_heatmap',
            'plot_wave_field']
 
-# %% ../../nbs/app/maps.ipynb #9a2f3255
+# %% ../../nbs/app/maps.ipynb #a269f1b8
 import numpy as np
 import plotly.graph_objects as go
 import shapely
 
+from .device_plots import response_curve
 from .theme import BLUE, GREY, INK, ORANGE, RED, SKY, add_slider, label, map_figure
 from ..model.checks import Array, InputError
 from ..model.farm import Farm
 from ..model.field import wave_field
-from ..model.hydrodynamics import response
 from ..model.multipoles import heading
 from ..model.power import Result
 from ..model.settings import PAPER_MODEL, Model
@@ -161,7 +161,7 @@ def plot_sampling(run: Run) -> go.Figure:
     frames = [go.Frame(name=name, data=data, traces=traces) for name, data in scenes.items()]
     return add_slider(fig, frames, "Step: ", active=len(frames) - 1)
 
-# %% ../../nbs/app/maps.ipynb #b514b43f
+# %% ../../nbs/app/maps.ipynb #d7e13fca
 def field_heatmap(
     farm: Farm, site: Site, period: float, direction: float, model: Model, view: Array, points: int
 ) -> go.Heatmap:
@@ -190,9 +190,9 @@ def plot_wave_field(
 ) -> go.Figure:
     """A map of the wave power round a farm, with `points` cells a side."""
     if period is None:
-        lone, sea = Farm(*farm.layout[0]), site.weights(model.omega)[1].sum(axis=1)
-        taken = [response(lone, omega, 0, model).buoy_power.item() for omega in model.omega]
-        period = 2 * np.pi / float(model.omega[(sea * taken).argmax()])
+        sea = site.weights(model.omega)[1].sum(axis=1)
+        taken = sea * response_curve(farm.k[0], farm.d[0], model)
+        period = 2 * np.pi / float(model.omega[taken.argmax()])
     direction = site.main_direction if direction is None else direction
     view = frame(np.vstack([farm.layout[:, :2], *([area.bounds] if area else [])]), margin=0.35)
     wave = f"A wave of {period:.1f} s from {direction:g}°, with {site.resource:.1f} kW/m"

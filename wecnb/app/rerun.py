@@ -5,28 +5,27 @@
 # %% auto #0
 __all__ = ['rerun', 'rerun_all']
 
-# %% ../../nbs/app/rerun.ipynb #7a2629d7
+# %% ../../nbs/app/rerun.ipynb #d9cd47fc
 import multiprocessing
 import os
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from ..problem.storage import write_file
 from ..search.optimise import compile_kernels
 
-# %% ../../nbs/app/rerun.ipynb #1de1827c
+# %% ../../nbs/app/rerun.ipynb #1be50694
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def _execute(client: Any, path: Path, save: bool) -> None:
+    import nbformat
     from nbdev.clean import clean_nb
 
-    nbformat: Any = import_module("nbformat")
     notebook = client.nb = nbformat.read(path, 4)
     folder = str(path.parent.resolve())
     afresh = f"import os\nos.chdir({folder!r})\n%reset -f\n__spec__ = None  # for multiprocessing"
@@ -41,16 +40,17 @@ def _execute(client: Any, path: Path, save: bool) -> None:
         clean_nb(notebook)
         write_file(path, nbformat.writes(notebook) + "\n")
 
-# %% ../../nbs/app/rerun.ipynb #6c632317
+# %% ../../nbs/app/rerun.ipynb #a7d5706d
 def rerun(paths: list[Path], save: bool) -> int:
     """Execute some notebooks in one kernel, report on each, and return how many passed."""
+    import nbformat
     from nbclient import NotebookClient
     from nbclient.exceptions import CellExecutionError
 
     quiet = {"PLOTLY_RENDERER": "plotly_mimetype", "NUMBA_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     search_path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     client = NotebookClient(
-        import_module("nbformat").v4.new_notebook(),
+        nbformat.v4.new_notebook(),
         record_timing=False,
         coalesce_streams=True,
         shutdown_kernel="immediate",

@@ -19,8 +19,8 @@ from ..model.farm import Farm
 from ..model.settings import PAPER_MODEL, Model
 from ..model.sites import Site
 
-# %% ../../nbs/app/slider_widgets.ipynb #aab68859
-def _redrawn(draw: Callable[..., go.Figure], controls: list[Any], values: str) -> Any:
+# %% ../../nbs/app/slider_widgets.ipynb #a6d62d01
+def _redrawn(draw: Callable[..., go.Figure], controls: list[Any]) -> Any:
     view = go.FigureWidget(draw(*(control.value for control in controls)))
     view.update_traces(zsmooth="fast", selector={"type": "heatmap"})
 
@@ -28,8 +28,8 @@ def _redrawn(draw: Callable[..., go.Figure], controls: list[Any], values: str) -
         fresh = draw(*(control.value for control in controls))
         with view.batch_update():
             for trace, new in zip(view.data, fresh.data, strict=True):
-                if values in new:
-                    trace[values] = new[values]
+                values = "z" if new.type == "heatmap" else "y"
+                trace[values] = new[values]
             view.layout.title.text = fresh.layout.title.text
             if view.layout.annotations != fresh.layout.annotations:
                 view.layout.annotations = fresh.layout.annotations
@@ -38,7 +38,7 @@ def _redrawn(draw: Callable[..., go.Figure], controls: list[Any], values: str) -
         control.observe(redraw, "value")
     return panel(controls, view)
 
-# %% ../../nbs/app/slider_widgets.ipynb #6116e994
+# %% ../../nbs/app/slider_widgets.ipynb #eb60f74c
 def pto_widget(site: Site | None = None, model: Model = PAPER_MODEL) -> Any:
     """Sliders for k and d, over a lone buoy's response and the site's spectrum."""
     k, d = (
@@ -48,10 +48,9 @@ def pto_widget(site: Site | None = None, model: Model = PAPER_MODEL) -> Any:
     return _redrawn(
         lambda site, k, d: plot_response(site, 1000 * k, 1000 * d, model),
         [site_chooser(site), k, d],
-        values="y",
     )
 
-# %% ../../nbs/app/slider_widgets.ipynb #b1717776
+# %% ../../nbs/app/slider_widgets.ipynb #69d268fb
 def field_widget(
     farm: Farm | None = None, site: Site | None = None, model: Model = PAPER_MODEL
 ) -> Any:
@@ -62,7 +61,5 @@ def field_widget(
     )
     controls = [slider("Period (s)", 8, 4, 20, 0.25), slider("From (°)", 270, 0, 360, 5)]
     return _redrawn(
-        lambda *wave: plot_wave_field(farm, site, wave[0], wave[1], model, points=80),
-        controls,
-        values="z",
+        lambda *wave: plot_wave_field(farm, site, wave[0], wave[1], model, points=80), controls
     )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['differentiate', 'Gradient', 'gradient']
 
-# %% ../../nbs/model/gradient.ipynb #ce15a7aa
+# %% ../../nbs/model/gradient.ipynb #62733eba
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from numba import prange
 
 from .assembly import fill_waves, locate, pto_impedance
 from .checks import Array
-from .compiling import allocating, compiled, kernel
+from .compiling import allocating, compiled, kernel, signed
 from .farm import Farm
 from .kernel import MEASURES, add_up, measure, new_packs, scratch, solve_pack
 from wecnb.model.lanes import (
@@ -145,7 +145,7 @@ def _pair_slopes(
             slopes[other, 0] -= slope.real
             slopes[other, 1] -= slope.imag
 
-# %% ../../nbs/model/gradient.ipynb #6433f2b7
+# %% ../../nbs/model/gradient.ipynb #cc030d7d
 @allocating
 def _differentiate_pack(t: Tables, pack: int, layout: Array, prices: Array, out: Array) -> None:
     matrix, c = solve_pack(t, pack, layout)
@@ -164,7 +164,7 @@ def differentiate(t: Tables, layout: Array, prices: Array) -> Array:
     """By buoy: the measures, then the slopes of power − Σ price·stroke² in x, y, k and d."""
     parts = np.zeros((len(t.omega), len(layout), MEASURES + 4))
     for index in prange(len(parts)):
-        _differentiate_pack(t, np.intp(index), layout, prices, parts[index])  # type: ignore[arg-type]
+        _differentiate_pack(t, signed(index), layout, prices, parts[index])
     return add_up(parts)
 
 # %% ../../nbs/model/gradient.ipynb #0cc7c41d

@@ -6,15 +6,13 @@
 __all__ = ['POWER', 'LONE_POWER', 'STROKE_SQUARED', 'HEAVE_SQUARED', 'MEASURES', 'measure', 'new_packs', 'scratch', 'solve_pack',
            'simulate', 'add_up']
 
-# %% ../../nbs/model/kernel.ipynb #624c525a
-from typing import Any
-
+# %% ../../nbs/model/kernel.ipynb #43569699
 import numpy as np
 from numba import prange
 
 from .assembly import assemble, pto_impedance
 from .checks import Array
-from .compiling import allocating, compiled, kernel
+from .compiling import allocating, compiled, kernel, signed
 from .lanes import WIDTH, filled, packs, squared_size, total
 from .solver import factorise, solve
 from .tables import DRIVE, IMPEDANCE, LONE_DRIVE, LONE_IMPEDANCE, Tables
@@ -71,13 +69,13 @@ def solve_pack(t: Tables, pack: int, layout: Array) -> tuple[Array, Array]:
     solve(matrix, waves)
     return matrix, waves
 
-# %% ../../nbs/model/kernel.ipynb #e2405cdd
+# %% ../../nbs/model/kernel.ipynb #9fbc6b84
 @kernel
 def simulate(t: Tables, layout: Array) -> Array:
     """Each buoy's measures over a year, by buoy and (POWER, LONE_POWER, ...)."""
     parts = np.zeros((len(t.omega), len(layout), MEASURES))
     for index in prange(len(parts)):
-        pack: Any = np.intp(index)
+        pack = signed(index)
         measure(t, pack, layout, solve_pack(t, pack, layout)[1], parts[pack])
     return add_up(parts)
 

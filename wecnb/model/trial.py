@@ -5,19 +5,19 @@
 # %% auto #0
 __all__ = ['hold', 'try_last']
 
-# %% ../../nbs/model/trial.ipynb #8513f816
+# %% ../../nbs/model/trial.ipynb #b9a1481d
 import numpy as np
 from numba import prange
 
 from .assembly import assemble, couple, fill_own, fill_waves
 from .checks import Array
-from .compiling import allocating, compiled, kernel
+from .compiling import allocating, compiled, kernel, signed
 from .kernel import MEASURES, add_up, measure, new_packs, scratch
 from .lanes import WIDTH, packs
 from .solver import factorise, solve, subtract_block
 from .tables import Tables
 
-# %% ../../nbs/model/trial.ipynb #a10bb5dd
+# %% ../../nbs/model/trial.ipynb #8032f34a
 @allocating
 def _hold_pack(t: Tables, pack: int, others: Array, factor: Array, solution: Array) -> None:
     radial, turns = scratch(t)
@@ -33,10 +33,10 @@ def hold(t: Tables, others: Array) -> tuple[Array, Array]:
     factors = np.empty((len(t.omega), size, size, WIDTH))
     solutions = np.empty((len(t.omega), len(t.headings), size, WIDTH))
     for pack in prange(len(factors)):
-        _hold_pack(t, np.intp(pack), others, factors[pack], solutions[pack])  # type: ignore[arg-type]
+        _hold_pack(t, signed(pack), others, factors[pack], solutions[pack])
     return factors, solutions
 
-# %% ../../nbs/model/trial.ipynb #3965239f
+# %% ../../nbs/model/trial.ipynb #37b728b1
 @compiled
 def _copy(source: Array, target: Array, start: int) -> None:
     for row in range(len(source)):
@@ -77,5 +77,5 @@ def try_last(t: Tables, layout: Array, factors: Array, solutions: Array) -> Arra
     parts = np.zeros((len(t.omega), len(layout), MEASURES))
     for pack in prange(len(parts)):
         factor, held = packs(factors[pack]), packs(solutions[pack])
-        _try_pack(t, np.intp(pack), layout, factor, held, parts[pack])  # type: ignore[arg-type]
+        _try_pack(t, signed(pack), layout, factor, held, parts[pack])
     return add_up(parts)

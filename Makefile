@@ -21,7 +21,7 @@ exported: .venv/dev
 	$(BIN)/pytest -q tests/test_notebooks.py
 
 notebooks: .venv/dev
-	$(BIN)/python -c "from wecnb.tools.rerun import rerun_all; rerun_all()"
+	$(BIN)/python -m tools.rerun
 
 pytest: .venv/dev
 	OMP_WAIT_POLICY=passive $(BIN)/pytest -n 2 --dist loadfile
@@ -31,17 +31,17 @@ export: .venv/dev
 	$(BIN)/nbdev-export
 
 docs: .venv/dev
-	$(BIN)/python -c "from wecnb.tools.book import build_site; print(build_site() / 'index.html')"
+	$(BIN)/python -m tools.book
 
 lab: .venv/dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" PLOTLY_RENDERER=plotly_mimetype $(BIN)/jupyter lab nbs/index.ipynb
 
-# `make figures ONLY=nbs/search/de.ipynb` runs one notebook.
+# `make figures ONLY=nbs/search/paper/de.ipynb` runs one notebook.
 figures: .venv/dev
-	$(BIN)/python -c "from wecnb.tools.rerun import rerun_all; rerun_all(*'$(ONLY)'.split(), save=True)"
+	$(BIN)/python -m tools.rerun --save $(ONLY)
 
 pictures: .venv/dev
-	$(BIN)/python -c "from wecnb.tools.pictures import take_pictures; take_pictures()"
+	$(BIN)/python -m tools.pictures
 
 study: .venv/base
 	$(BIN)/wecnb study --out study

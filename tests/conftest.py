@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from wecnb.app.cli import main
+from wecnb.cli.main import main
 
 
 def wait_for(condition):

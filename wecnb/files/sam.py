@@ -13,9 +13,9 @@ import pandas as pd
 
 from ..base.checks import positive
 from ..base.storage import PathLike, write_file
-from ..model.farm import Farm
-from ..model.settings import PAPER_MODEL, Model
-from ..model.sites import energy_period_ratio
+from ..farm.farm import Farm
+from ..farm.model import PAPER_MODEL, Model
+from ..sea.sites import energy_period_ratio
 from ..power.matrix import power_matrix
 
 # %% ../../nbs/files/sam.ipynb #8e1a8a01

@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['X', 'Y', 'K', 'D', 'DRAG', 'differentiate_cases', 'differentiate']
 
-# %% ../../nbs/kernel/adjoint.ipynb #c9425ee2
+# %% ../../nbs/kernel/adjoint.ipynb #bb2a2877
 import numpy as np
 from numba import prange
 
 from ..base.checks import Array
+from ..devices.body import COEFFICIENTS
 from .assembly import Link, Own, fill_waves, locate, scratch
-from .bodies import COEFFICIENTS, LONE_POWER, MEASURES, POWER, STROKE_SQUARED
 from .compiling import allocating, compiled, kernel, signed
-from .evaluator import solve_pack
+from .evaluator import measure, solve_pack, unit
 from .jobs import add_up, by_case, checked, leave, run_jobs, sea_of
 from wecnb.kernel.lanes import (
     WIDTH,
@@ -27,10 +27,19 @@ from wecnb.kernel.lanes import (
     times_i,
     zero_packs,
 )
-from .measuring import measure, unit
 from .refining import solve_system
 from .solver import subtract_block, transposed
-from .tables import DRIVE, HEADING, LEVER, Tables, Waves
+from wecnb.kernel.tables import (
+    DRIVE,
+    HEADING,
+    LONE_POWER,
+    MEASURES,
+    POWER,
+    RADIATING,
+    STROKE_SQUARED,
+    Tables,
+    Waves,
+)
 
 # %% ../../nbs/kernel/adjoint.ipynb #12e177cd
 @compiled
@@ -78,7 +87,7 @@ def _right_side(
             _multiply(drive.T, pull, right[column, start : start + size])
     return right, speeds, pulls
 
-# %% ../../nbs/kernel/adjoint.ipynb #b915ceaa
+# %% ../../nbs/kernel/adjoint.ipynb #7189cfa3
 X, Y, K, D, DRAG = range(5)
 
 
@@ -98,7 +107,7 @@ def _pto_slopes(
         by_pto = earned = filled(0.0)
         for column in range(len(adjoint)):
             row, start = buoy * len(adjoint) + column, buoy * size
-            _multiply(own.axes[LEVER], adjoint[column, start : start + size], room[0])
+            _multiply(own.axes[RADIATING], adjoint[column, start : start + size], room[0])
             _multiply(mobility[buoy].T, room[0], room[1])
             for i in range(modes):
                 effect, shared = room[1, i] - pulls[row, i], filled(0.0)

@@ -6,14 +6,14 @@
 __all__ = ['Own', 'Link', 'scratch', 'locate', 'couple', 'pto_impedance', 'invert', 'mobilities', 'fill_own', 'arrivals',
            'fill_waves', 'assemble', 'factors']
 
-# %% ../../nbs/kernel/assembly.ipynb #2f322065
+# %% ../../nbs/kernel/assembly.ipynb #8a0337ae
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.checks import Array
-from .bodies import COEFFICIENTS, INTERVALS, POWER
+from ..devices.body import COEFFICIENTS, INTERVALS
 from .compiling import allocating, compiled, signed
 from wecnb.kernel.lanes import (
     Pack,
@@ -27,7 +27,7 @@ from wecnb.kernel.lanes import (
     times_i,
 )
 from .solver import factorise
-from .tables import AMPLITUDE, DRIVE, HEADING, LEVER, Tables
+from .tables import AMPLITUDE, DRIVE, HEADING, POWER, RADIATING, Tables
 
 # %% ../../nbs/kernel/assembly.ipynb #07d570c1
 class Own(NamedTuple):
@@ -153,7 +153,7 @@ def couple(link: Link, layout: Array, buoy: int, first: int, last: int, rows: Ar
                 radial[terms[term, 2]] * angular
             )
 
-# %% ../../nbs/kernel/assembly.ipynb #e2f80fa3
+# %% ../../nbs/kernel/assembly.ipynb #48cabd66
 @compiled
 def pto_impedance(omega: Pack, k: float, d: float) -> Pack:
     """Force over speed, for a spring and a damper."""
@@ -203,7 +203,7 @@ def fill_own(own: Own, mobility: Array, rows: Array, start: int) -> None:
         for row in range(size):
             rows[row, start + column] = own.still[row, column]
         if own.diagonal:
-            response = own.axes[LEVER, column, column] * own.axes[DRIVE, column, column]
+            response = own.axes[RADIATING, column, column] * own.axes[DRIVE, column, column]
             rows[column, start + column] += response * mobility[column, column]
             continue
         for i in range(modes):
@@ -211,7 +211,7 @@ def fill_own(own: Own, mobility: Array, rows: Array, start: int) -> None:
             for j in range(modes):
                 velocity += mobility[i, j] * own.axes[DRIVE, j, column]
             for row in range(size):
-                rows[row, start + column] += own.axes[LEVER, i, row] * velocity
+                rows[row, start + column] += own.axes[RADIATING, i, row] * velocity
 
 # %% ../../nbs/kernel/assembly.ipynb #f1d60c35
 @allocating

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['sea_of', 'leave', 'add_up', 'checked', 'by_case', 'batches', 'run_jobs']
 
-# %% ../../nbs/kernel/jobs.ipynb #9cd9dc52
+# %% ../../nbs/kernel/jobs.ipynb #3ed0eee4
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -13,12 +13,11 @@ import numba
 import numpy as np
 
 from ..base.checks import Array, InputError
-from ..base.progress import report
-from .bodies import POWER
+from ..base.deadline import report
 from .compiling import allocating, compiled
 from .lanes import LANES, WIDTH, packs, total
 from .refining import LARGEST_FACTOR
-from .tables import Tables, Waves
+from .tables import POWER, Tables, Waves
 
 # %% ../../nbs/kernel/jobs.ipynb #33ef1122
 @allocating

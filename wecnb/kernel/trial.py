@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Trial', 'holding', 'hold', 'try_last']
 
-# %% ../../nbs/kernel/trial.ipynb #fd99364c
+# %% ../../nbs/kernel/trial.ipynb #6b22c838
 from collections.abc import Callable
 
 import numpy as np
@@ -23,14 +23,12 @@ from wecnb.kernel.assembly import (
     mobilities,
     scratch,
 )
-from .bodies import MEASURES
 from .compiling import allocating, kernel, signed
-from .evaluator import simulate_cases
+from .evaluator import measure, simulate_cases
 from .jobs import add_up, batches, checked, leave, run_jobs, sea_of
 from .lanes import WIDTH, aligned_zeros, new_packs, packs
-from .measuring import measure
 from .solver import copy_block, factorise, solve, subtract_block
-from .tables import IMPEDANCE, Tables, Waves
+from .tables import IMPEDANCE, MEASURES, Tables, Waves
 
 # %% ../../nbs/kernel/trial.ipynb #0f6d99e6
 @allocating

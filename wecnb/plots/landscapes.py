@@ -5,24 +5,23 @@
 # %% auto #0
 __all__ = ['tuned', 'plot_pto_landscape', 'plot_position_landscape']
 
-# %% ../../nbs/plots/landscapes.ipynb #f8cf63be
+# %% ../../nbs/plots/landscapes.ipynb #17252d6a
 from itertools import product
 
 import numpy as np
 import plotly.graph_objects as go
 from scipy.optimize import minimize
 
-from ..base.checks import Array, InputError, is_left_out, left_out, positive, whole_number
-from ..kernel.evaluator import POWER
-from ..model.farm import Farm
-from ..model.settings import PAPER_MODEL, Model
-from ..model.sites import Site
-from .ground import frame, sea_map
+from ..base.checks import Array, InputError, positive, whole_number
+from ..farm.farm import Farm
+from ..farm.model import PAPER_MODEL, Model
+from ..kernel.tables import POWER
+from .maps import frame, sea_map
 from .theme import INK, RED, figure, fit_to_view, label, round_step
-from ..power.evaluate import evaluate
-from ..power.gradient import gradient
+from ..power.evaluate import evaluate, gradient
 from ..power.simulator import Simulator
 from ..problem.area import Area
+from ..sea.sites import Site
 
 # %% ../../nbs/plots/landscapes.ipynb #c068aa60
 def _simulator(site: Site, model: Model, probes: Array) -> Simulator:
@@ -38,7 +37,7 @@ def _simulator(site: Site, model: Model, probes: Array) -> Simulator:
         before = powers
     return simulator
 
-# %% ../../nbs/plots/landscapes.ipynb #ef0a0e55
+# %% ../../nbs/plots/landscapes.ipynb #51362a4f
 def tuned(farm: Farm, site: Site, common: bool = False, model: Model = PAPER_MODEL) -> Farm:
     """The farm with the best PTO for each buoy, or with the best one `common` to all."""
     farm, count = model.with_pto(farm), 1 if common else len(farm)
@@ -59,17 +58,14 @@ def tuned(farm: Farm, site: Site, common: bool = False, model: Model = PAPER_MOD
     return with_pto(minimize(loss, start, jac=True, **limits).x)
 
 
-_STEP = left_out(10_000)
-
-
 def _settings(bounds: tuple[float, float], step: float) -> Array:
     low, high = bounds
-    step = round_step((high - low) / 35) if is_left_out(step) else positive("step", step)
+    step = round_step((high - low) / 35) if step is None else positive("step", step)
     return np.arange(low // step * step, high + step / 2, step).clip(low, high)
 
 
 def plot_pto_landscape(
-    farm: Farm, site: Site, model: Model = PAPER_MODEL, step: float = _STEP
+    farm: Farm, site: Site, model: Model = PAPER_MODEL, step: float | None = None
 ) -> go.Figure:
     """The power when all buoys share a PTO, with the default and each buoy's own optimum.
 
@@ -106,16 +102,13 @@ def plot_pto_landscape(
     fig.add_scatter(x=best.k / 1000, y=best.d / 1000, name="each buoy's optimum", marker=own, **dot)
     return fig.update_layout(xaxis_range=ks[[0, -1]] / 1000, yaxis_range=ds[[0, -1]] / 1000)
 
-# %% ../../nbs/plots/landscapes.ipynb #6752217d
-_SPACING = left_out(50.0)
-
-
+# %% ../../nbs/plots/landscapes.ipynb #bbf10afe
 def plot_position_landscape(
     farm: Farm,
     site: Site,
     buoy: int = 0,
     model: Model = PAPER_MODEL,
-    spacing: float = _SPACING,
+    spacing: float | None = None,
     points: int = 100,
     area: Area | None = None,
 ) -> go.Figure:
@@ -123,7 +116,7 @@ def plot_position_landscape(
     if len(farm) < 2 or whole_number("buoy", buoy, least=0) >= len(farm):
         raise InputError(f"A farm of {len(farm)} has no buoy {buoy} to move among others.")
     farm.check_clear(model.buoy.radius)
-    farm, spacing = model.with_pto(farm), model.buoy.spacing if is_left_out(spacing) else spacing
+    farm, spacing = model.with_pto(farm), model.buoy.spacing if spacing is None else spacing
     others = np.delete(farm.layout, buoy, axis=0)
     layout = np.vstack([others, farm.layout[buoy]])
     view = (

@@ -5,21 +5,20 @@
 # %% auto #0
 __all__ = ['SMALL_JOB', 'MOST_PASSES', 'Settled', 'settle_drag', 'drag_slopes']
 
-# %% ../../nbs/power/drag.ipynb #6d6cafb3
+# %% ../../nbs/power/drag.ipynb #c6e515ba
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base.checks import Array
-from ..base.progress import report
+from ..base.deadline import report
 from ..kernel.adjoint import differentiate_cases
-from ..kernel.bodies import LONE_POWER, MEASURES, POWER
 from ..kernel.evaluator import simulate_cases
-from ..kernel.tables import make_waves
-from ..model.sites import Site, spectrum
+from ..kernel.tables import LONE_POWER, MEASURES, POWER, make_waves
 from .grid import Grid
 from .lone_drag import Alone, alone, drag_factors
+from ..sea.sites import Site, spectrum
 
 # %% ../../nbs/power/drag.ipynb #4a3f4133
 def _batches(grid: Grid, sea: Site, buoys: int) -> Iterator[tuple[Array, Any]]:

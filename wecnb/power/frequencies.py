@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TAIL', 'NODES_A_HALF_WIDTH', 'MOST_BLUR', 'Tunings', 'Demand', 'demand', 'frequencies']
 
-# %% ../../nbs/power/frequencies.ipynb #228ba6af
+# %% ../../nbs/power/frequencies.ipynb #445f386b
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.checks import Array
-from ..model.settings import Model
-from ..model.sites import Site
-from ..model.waves import wavenumber
+from ..farm.model import Model
 from .survey import survey
+from ..sea.dispersion import wavenumber
+from ..sea.sites import Site
 
 # %% ../../nbs/power/frequencies.ipynb #df6521a3
 class Tunings(NamedTuple):

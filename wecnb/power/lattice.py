@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..base.checks import Array
-from ..model.sites import Site
+from ..sea.sites import Site
 
 # %% ../../nbs/power/lattice.ipynb #af19f991
 FEW_STATES = 2000

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['drag_factors', 'Alone', 'alone', 'running', 'pooled', 'mean_drag']
 
-# %% ../../nbs/power/lone_drag.ipynb #4fff49f9
+# %% ../../nbs/power/lone_drag.ipynb #36009582
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.checks import Array, InputError
+from ..devices.protocol import Lone
+from ..farm.model import Model
 from ..kernel.lone import settle_lone
-from ..model.lone import Lone
-from ..model.settings import Model
-from ..model.sites import WATER_DENSITY, Site, spectrum
 from .grid import Grid
 from .survey import survey
+from ..sea.dispersion import WATER_DENSITY
+from ..sea.sites import Site, spectrum
 
 # %% ../../nbs/power/lone_drag.ipynb #f794bb16
 def drag_factors(grid: Grid) -> Array:

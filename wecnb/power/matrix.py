@@ -13,15 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.checks import InputError, finite_values
-from ..base.progress import report
-from ..model.farm import Farm
-from ..model.settings import PAPER_MODEL, Model
-from ..model.sites import Site
+from ..base.deadline import report
+from ..farm.farm import Farm
+from ..farm.model import PAPER_MODEL, Model
 from .evaluate import checked_farm, with_warnings
 from .lone_drag import running
 from .result import result_of_states
 from .sea_states import solve_states
 from .survey import NoWaves, survey
+from ..sea.sites import Site
 
 if TYPE_CHECKING:
     import pandas as pd

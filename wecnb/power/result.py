@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['HOURS_A_YEAR', 'Result', 'as_result', 'result_of_states']
 
-# %% ../../nbs/power/result.ipynb #4679287e
+# %% ../../nbs/power/result.ipynb #1bd78e05
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,14 +13,15 @@ from functools import cached_property
 import numpy as np
 
 from ..base.checks import Array, InputError
-from ..kernel.bodies import HEAVE_SQUARED, LONE_POWER, MEASURES, POWER, STROKE_SQUARED
-from ..model.farm import Farm
-from ..model.settings import PAPER_MODEL, Model
-from ..model.sites import Site
+from ..devices.protocol import Movement
+from ..farm.farm import Farm
+from ..farm.model import PAPER_MODEL, Model
+from ..kernel.tables import HEAVE_SQUARED, LONE_POWER, MEASURES, POWER, STROKE_SQUARED
 from .lone_drag import running
 from .sea_states import FullModel, delivered, needs_states, ratio, solve_states
+from ..sea.sites import Site
 
-# %% ../../nbs/power/result.ipynb #b4d849bb
+# %% ../../nbs/power/result.ipynb #eec4a85d
 HOURS_A_YEAR = 8766
 
 
@@ -113,6 +114,16 @@ class Result:
         worst = self._worst_stroke(states)
         power = states[..., POWER] * ratio(worst, states[..., STROKE_SQUARED])
         return np.asarray(2 * self._force(worst, power).max(axis=0))
+
+    @property
+    def movement(self) -> Movement:
+        """What the device needs to judge whether linear theory holds."""
+        roughest = 0.0
+        if self.site is not None:
+            usual = np.sqrt(self.site.probability @ self.site.hs**2)
+            roughest = min(self.site.hs.max(), self.model.max_hs or np.inf) / usual
+        closest = float(self.farm.distances.min())
+        return Movement(self.stroke, self.heave, closest, roughest, lambda: self.travel)
 
     def _force(self, stroke_squared: Array, absorbed: Array) -> Array:
         damper_squared = self.farm.d * absorbed / len(self.model.buoy.pto)

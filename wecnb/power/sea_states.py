@@ -5,26 +5,25 @@
 # %% auto #0
 __all__ = ['needs_states', 'delivered', 'linear_states', 'typical_drag', 'ratio', 'FullModel', 'solve_states']
 
-# %% ../../nbs/power/sea_states.ipynb #fe3c5796
+# %% ../../nbs/power/sea_states.ipynb #a761263d
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from ..base.checks import Array
-from ..base.progress import report
-from ..kernel.bodies import POWER
+from ..base.deadline import report
+from ..farm.model import Model
 from ..kernel.evaluator import responses
-from ..kernel.tables import device_tables, make_waves
-from ..model.settings import Model
-from ..model.sites import Site, spectrum
+from ..kernel.tables import POWER, device_tables, make_waves
 from .drag import Settled, drag_slopes, settle_drag
 from .frequencies import Tunings
 from .grid import Grid, sized_grid
-from .integration import Year, integrate
 from .lattice import lattice
 from .lone_drag import alone, mean_drag, pooled, running
+from .resolution import Year, integrate
 from .survey import flow_model
+from ..sea.sites import Site, spectrum
 
 # %% ../../nbs/power/sea_states.ipynb #cd7d5740
 def needs_states(model: Model) -> bool:

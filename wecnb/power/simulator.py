@@ -5,26 +5,27 @@
 # %% auto #0
 __all__ = ['AGREEMENT', 'MOST_REFINEMENTS', 'best_damping', 'Simulator']
 
-# %% ../../nbs/power/simulator.ipynb #0250e3ac
+# %% ../../nbs/power/simulator.ipynb #75b04c27
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..base.checks import Array, is_left_out
-from ..kernel.bodies import POWER, STROKE_SQUARED
+from ..base.checks import Array
+from ..base.defaults import given
+from ..farm.layout import Layout, Measures
+from ..farm.model import Model
+from ..kernel.tables import MEASURES, POWER, STROKE_SQUARED
 from ..kernel.trial import holding
-from ..model.settings import Model
-from ..model.sites import Site
-from .benchmark import is_benchmark
 from .frequencies import Tunings
 from .grid import Grid, OutOfReach, fixed_grid, sized_grid
-from .integration import integrate, rounded_extent
 from .lone_drag import running
+from .resolution import integrate, is_benchmark, rounded_extent
 from .sea_states import needs_states
 from .surrogate import TRAVEL_SQUARED, Surrogate
 from .survey import survey
+from ..sea.sites import Site
 
 # %% ../../nbs/power/simulator.ipynb #f4ed7514
 @lru_cache(maxsize=32)
@@ -53,7 +54,7 @@ _surrogate = lru_cache(maxsize=8)(
     lambda site, model, grid, limits: Surrogate(site, model, grid, np.reshape(limits, (2, 2)))
 )
 
-# %% ../../nbs/power/simulator.ipynb #26042156
+# %% ../../nbs/power/simulator.ipynb #d7afbff6
 AGREEMENT = 3e-4
 MOST_REFINEMENTS = 4
 _SHIFT = 0.2  # evaluations use 0.5
@@ -79,7 +80,7 @@ class Simulator:
     @cached_property
     def _chooses_grid(self) -> bool:
         benchmark = is_benchmark(self.site, self.model, self.pto_limits[0, 1])
-        return is_left_out(self.model.frequencies) and not benchmark
+        return given(self.model, "frequencies") is None and not benchmark
 
     @cached_property
     def floor(self) -> float:
@@ -129,7 +130,7 @@ class Simulator:
         raised = np.maximum(layout, [-np.inf, -np.inf, -np.inf, self.floor])
         return raised, layout[:, 3] / raised[:, 3]
 
-    def _measure(self, layout: Array, solve: Callable[[Array, Array | None], Array]) -> Array:
+    def _measure(self, layout: Array, solve: Callable[[Array, Array | None], Array]) -> Measures:
         layout, share = self._floored(layout)
         if table := self._table:
             rows = table.look_up(layout)
@@ -141,13 +142,13 @@ class Simulator:
             measures = solve(layout, None)
         if share is not None:
             measures[:, :STROKE_SQUARED] *= share[:, None]
-        return measures
+        return Measures(measures[:, : MEASURES + bool(table)])
 
-    def measure(self, layout: Array) -> Array:
+    def measure(self, layout: Array) -> Measures:
         """By buoy and measure."""
         return self._measure(layout, lambda *job: self.grid.solve(*job).measures)
 
-    def holding(self, others: Array) -> Callable[[Array], Array]:
+    def holding(self, others: Array) -> Callable[[Array], Measures]:
         """A quick `measure` for layouts that are `others` and one more buoy, in the last row."""
         others = self._floored(others)[0] if len(others) else others
         drag = (
@@ -156,7 +157,7 @@ class Simulator:
         held = holding(*self.grid.packed(), others, drag)
         return lambda layout: self._measure(layout, lambda *job: held(*job)[0])
 
-    def slopes(self, layout: Array, prices: Array | None = None) -> tuple[Array, Array]:
+    def slopes(self, layout: Array, prices: Array | None = None) -> tuple[Measures, Layout]:
         """The measures, and the slopes in x, y, k and d of Σ prices·measures, or of the power.
 
         `prices` is by buoy and five measures. Only POWER, STROKE_SQUARED and TRAVEL_SQUARED count.
@@ -188,7 +189,7 @@ class Simulator:
         if share is not None:
             slopes[share < 1, 3] = (full_price * measures[:, POWER])[share < 1] / self.floor
             measures[:, :STROKE_SQUARED] *= share[:, None]
-        return measures, slopes[:, :4]
+        return Measures(measures[:, : MEASURES + bool(table)]), Layout(slopes[:, :4])
 
     def refined(self, layout: Array) -> "Simulator | None":
         """A finer simulator, if this one misjudges `layout` on a grid that shares no node."""

@@ -5,18 +5,18 @@
 # %% auto #0
 __all__ = ['SHARPNESS', 'TRAVEL_SQUARED', 'Surrogate']
 
-# %% ../../nbs/power/surrogate.ipynb #8dbde4a0
+# %% ../../nbs/power/surrogate.ipynb #d770cb6b
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..base.checks import Array
-from ..kernel.bodies import LONE_POWER, MEASURES, POWER, STROKE_SQUARED
-from ..model.settings import Model
-from ..model.sites import Site
+from ..farm.model import Model
+from ..kernel.tables import LONE_POWER, MEASURES, POWER, STROKE_SQUARED
 from .grid import Grid
 from .lone_drag import alone, mean_drag, pooled, running
+from ..sea.sites import Site
 
 # %% ../../nbs/power/surrogate.ipynb #9eabaee0
 @dataclass(frozen=True)

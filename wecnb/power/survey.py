@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RUNGS', 'NoWaves', 'Survey', 'flow_model', 'survey', 'lone_order']
 
-# %% ../../nbs/power/survey.ipynb #9afb01f6
+# %% ../../nbs/power/survey.ipynb #239fc874
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -13,12 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from ..base.checks import Array, InputError, is_left_out
-from ..model.lone import Lone, lone_response
-from ..model.settings import MAX_ORDER, Model
-from ..model.sites import Site
+from ..base.checks import Array, InputError
+from ..base.defaults import given
+from ..devices.protocol import Lone
+from ..farm.model import MAX_ORDER, Model
+from ..sea.sites import Site
 
-# %% ../../nbs/power/survey.ipynb #3dabe7f2
+# %% ../../nbs/power/survey.ipynb #777f8567
 RUNGS = 6  # to a third of an octave
 
 
@@ -28,7 +29,7 @@ class NoWaves(InputError):
 
 @lru_cache(maxsize=512)
 def _lone_at(model: Model, omega: tuple[float, ...]) -> Lone:
-    return lone_response(model.buoy, model, np.array(omega))
+    return model.buoy.lone(model.setting, np.array(omega))
 
 
 def _stretch(model: Model, third: int) -> Lone:
@@ -122,12 +123,12 @@ class Survey:
         omega, speed = self.motion(k, d)
         return float(d * np.trapezoid(speed, omega))
 
-# %% ../../nbs/power/survey.ipynb #a5fdce43
+# %% ../../nbs/power/survey.ipynb #7ed8e1fa
 @lru_cache(maxsize=64, typed=True)
 def flow_model(model: Model, order: int | None = None) -> Model:
     """The model with only what shapes the flow, so that its variants can share their tables."""
-    buoy = replace(model.buoy, drag=0.0) if model.buoy.drag else model.buoy
-    order = order or model.order
+    buoy = model.buoy.with_drag(0.0) if model.buoy.drag else model.buoy
+    order = order or given(model, "order")
     return Model(buoy, model.depth, model.anchor_depth, order=order, facing=model.facing)
 
 
@@ -140,10 +141,10 @@ def survey(site: Site, model: Model) -> Survey:
     """The survey of a model at a site."""
     return _survey(site, flow_model(model))
 
-# %% ../../nbs/power/survey.ipynb #4b4f22b8
+# %% ../../nbs/power/survey.ipynb #e07d91d4
 def lone_order(site: Site, model: Model) -> tuple[int, float]:
     """The multipole order that a lone buoy needs, and the relative error that is left."""
-    if not is_left_out(model.order):
+    if given(model, "order") is not None:
         return model.order, 0.0
     return _converged_order(site, flow_model(model))
 
@@ -164,8 +165,8 @@ def _converged_order(site: Site, model: Model) -> tuple[int, float]:
             [omega @ (density * lone.power(k, d, bearings)).sum(axis=1) for k, d in ptos]
         )
 
-    before = powers(Model.order)
-    for order, finer in ((Model.order, 5), (5, 7), (7, 10), (10, MAX_ORDER)):
+    before = powers(None)
+    for order, finer in ((None, 5), (5, 7), (7, 10), (10, MAX_ORDER)):
         after = powers(finer)
         if (change := float(np.abs(before / after - 1).max())) < 2e-4:
             return order, change

@@ -6,7 +6,7 @@
 __all__ = ['converged_model', 'is_converged', 'converged_power', 'grid_doubts', 'Case', 'Fragility', 'fragility',
            'evaluation_seconds']
 
-# %% ../../nbs/power/trust.ipynb #2a72defc
+# %% ../../nbs/power/trust.ipynb #bba8af63
 import time
 from dataclasses import replace
 from functools import lru_cache
@@ -14,28 +14,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.checks import is_left_out
-from ..base.progress import report
-from ..kernel.bodies import LONE_POWER, POWER
-from ..model.farm import Farm
-from ..model.settings import Model
-from ..model.sites import Site
-from .benchmark import is_benchmark
+from ..base.deadline import report
+from ..base.defaults import given
+from ..farm.farm import Farm
+from ..farm.model import Model
+from ..kernel.tables import LONE_POWER, POWER
 from .evaluate import evaluate
-from .integration import first_grid, integrate
 from .lattice import lattice
+from .resolution import first_grid, integrate, is_benchmark
 from .result import Result
 from .sea_states import needs_states, typical_drag
+from ..sea.sites import Site
 
-# %% ../../nbs/power/trust.ipynb #cd9fa0f3
+# %% ../../nbs/power/trust.ipynb #27501313
 def converged_model(model: Model) -> Model:
     """The model, with the grid and the multipole order left to wecnb."""
-    return replace(model, frequencies=Model.frequencies, order=Model.order, converged=True)
+    return replace(model, frequencies=None, order=None, converged=True)
 
 
 def is_converged(result: Result) -> bool:
     """Whether wecnb chose this result's grid."""
-    chosen = is_left_out(result.model.frequencies) and is_left_out(result.model.order)
+    chosen = given(result.model, "frequencies") is None and given(result.model, "order") is None
     return chosen and not is_benchmark(result.known_site, result.model, result.farm.d.min())
 
 
@@ -45,7 +44,7 @@ def converged_power(result: Result, fast: bool = False) -> float:
     if is_converged(result):
         return result.power
     farm, site, model = result.farm, result.known_site, result.model
-    if fast or len(farm) <= 20 or not is_left_out(model.order) or not result.power:
+    if fast or len(farm) <= 20 or given(model, "order") is not None or not result.power:
         return evaluate(farm, site, fast, converged_model(model)).power
     coarse, fine = (evaluate(farm, site, True, m).power for m in (model, converged_model(model)))
     return result.power * fine / coarse
@@ -56,10 +55,10 @@ def grid_doubts(result: Result, fast: bool = False) -> list[str]:
     true = converged_power(result, fast)
     if abs(result.power - true) <= 0.01 * true:
         return []
-    given = {"frequencies", "order"} & result.model.settings.keys()
+    own = {"frequencies", "order"} & result.model.settings.keys()
     grid, mend = (
-        ("the grid that you gave", f"Leave out {' and '.join(sorted(given))}.")
-        if given
+        ("the grid that you gave", f"Leave out {' and '.join(sorted(own))}.")
+        if own
         else ("the benchmark's grid", "Use --converged, or Model(converged=True).")
     )
     return [
@@ -119,7 +118,7 @@ def fragility(result: Result) -> Fragility:
     )
     return Fragility(rows, [warning] * bool(gain > 0.01 and (narrow or turned < 0)))
 
-# %% ../../nbs/power/trust.ipynb #0ce91805
+# %% ../../nbs/power/trust.ipynb #1f157f11
 def evaluation_seconds(farm: Farm, site: Site, fast: bool, model: Model) -> float:
     """A guess at the time that `evaluate` takes on this machine. It builds the fast tables."""
     layout = model.with_pto(farm).layout
@@ -134,7 +133,7 @@ def evaluation_seconds(farm: Farm, site: Site, fast: bool, model: Model) -> floa
 
     unit = timed / work(len(few), columns)
     year = unit * work(len(layout), columns)
-    coarse = len(layout) > 20 and grid.step is not None and is_left_out(model.frequencies)
+    coarse = len(layout) > 20 and grid.step is not None and given(model, "frequencies") is None
     dearer = 6 if coarse else 35  # the exact model, in fast ones
     seconds = 0.05 + 1.5 * year + (0 if fast else 0.3 + dearer * year)
     if model.buoy.drag:

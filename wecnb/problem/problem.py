@@ -5,41 +5,33 @@
 # %% auto #0
 __all__ = ['AREA_A_BUOY', 'penalty', 'Problem']
 
-# %% ../../nbs/problem/problem.ipynb #e4e7fae5
+# %% ../../nbs/problem/problem.ipynb #d873eba4
 import math
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wecnb.base.checks import (
-    Array,
-    InputError,
-    finite_values,
-    is_left_out,
-    left_out,
-    positive,
-    whole_number,
-)
-from ..kernel.evaluator import STROKE_SQUARED
-from ..model.buoy import Buoy
-from ..model.farm import Farm, check_size
-from ..model.settings import PAPER_MODEL, Model
-from ..model.sites import Site
-from ..power.benchmark import is_benchmark
+from ..base.checks import Array, InputError, finite_values, positive, whole_number
+from ..base.defaults import fill_in, given, keeps_left_out, left_out, settled
+from ..devices.sphere.buoy import Buoy
+from ..farm.farm import Farm, check_size
+from ..farm.layout import Layout
+from ..farm.model import PAPER_MODEL, Model
+from ..kernel.tables import STROKE_SQUARED
 from ..power.evaluate import check_site, evaluate
+from ..power.resolution import model_for_search
 from ..power.result import Result
 from ..power.simulator import Simulator
 from ..power.surrogate import TRAVEL_SQUARED
-from .anchors import anchor_room
-from .area import MAX_EXTENT, Area
+from .area import MAX_EXTENT, Area, anchor_room
 from .cables import cable_length
 from .costs import Costs
-from .goal import Goal
+from .goal import Goal, StrokeLimit
 from .rules import Rules
-from .stroke import StrokeLimit
+from ..sea.sites import Site
 
 # %% ../../nbs/problem/problem.ipynb #b8143662
 def penalty(metres: float) -> float:
@@ -47,13 +39,11 @@ def penalty(metres: float) -> float:
     knee = 1e6
     return (min(metres, knee) + 1) ** 20 * max(metres / knee, 1) if metres else 0.0
 
-# %% ../../nbs/problem/problem.ipynb #978d7237
+# %% ../../nbs/problem/problem.ipynb #32e99949
 AREA_A_BUOY = 20_000.0  # m², at the paper's spacing
-_DEVICE_DEFAULTS = {
-    name: left_out(getattr(Buoy, name)) for name in ("spacing", "k_bounds", "d_bounds")
-}
 
 
+@keeps_left_out
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Place and tune `buoys` buoys at a site.
@@ -70,13 +60,13 @@ class Problem:
 
     site: Site
     buoys: int
-    area: Area = field(default=None, repr=False)  # type: ignore[assignment]
-    spacing: float = _DEVICE_DEFAULTS["spacing"]
-    k_bounds: tuple[float, float] = _DEVICE_DEFAULTS["k_bounds"]
-    d_bounds: tuple[float, float] = _DEVICE_DEFAULTS["d_bounds"]
+    area: Area = left_out(repr=False)
+    spacing: float = left_out()
+    k_bounds: tuple[float, float] = left_out()
+    d_bounds: tuple[float, float] = left_out()
     fixed_pto: bool = False
     max_stroke: float | None = None
-    model: Model = field(default=PAPER_MODEL, repr=False)
+    model: Model = left_out(PAPER_MODEL, repr=False)
     max_travel: float | None = None
     substation: tuple[float, float] | None = None
     max_cable: float | None = None
@@ -95,12 +85,10 @@ class Problem:
             raise InputError(f"{self.costs!r:.60} is not Costs. Use Costs(...) or read_costs(...).")
         self._check_places()
 
-        own_grid, least_damping = "frequencies" in self.model.settings, self.limits[0, 3]
+        own_grid = given(self.model, "frequencies") is not None
         if own_grid and not self.site.weights(self.model.omega)[1].any():
             raise InputError("No wave of this site lies within the model's frequencies. Check Tp.")
-        papers = [is_benchmark(self.site, self.model, d) for d in (math.inf, least_damping)]
-        if papers == [True, False] and not own_grid:
-            vars(self).update(model=replace(self.model, converged=True))
+        fill_in(self, model=model_for_search(self.site, self.model, self.limits.d[0]))
         for limit in self.goal.motion:
             limit.check(lambda lone: self.measures(self.evaluate(lone, fast=True)))
 
@@ -108,26 +96,27 @@ class Problem:
         if not isinstance(self.model, Model):
             raise InputError(f"{self.model!r:.60} is not a Model. Use Model(buoy=...).")
         buoy = self.model.buoy
-        for name in _DEVICE_DEFAULTS:
-            if getattr(self, name) is None or is_left_out(getattr(self, name)):
-                vars(self)[name] = getattr(buoy, name)
-        vars(self).update(spacing=positive("spacing", self.spacing))
+        spacing = buoy.spacing if self.spacing is None else self.spacing
+        fill_in(self, spacing=positive("spacing", spacing))
         if self.spacing < 2 * buoy.radius:
             raise InputError(
                 f"A spacing of {self.spacing:g} m lets the buoys overlap. "
                 f"Make it at least {2 * buoy.radius:g} m."
             )
         for name in ("k_bounds", "d_bounds"):
-            low, high = finite_values(name, getattr(self, name), 2).tolist()
+            asked = getattr(self, name)
+            bounds = getattr(buoy, name) if asked is None else asked
+            low, high = finite_values(name, bounds, 2).tolist()
             if not 0 <= low <= high or (name == "d_bounds" and not high):
                 raise InputError(f"{name} needs 0 ≤ low ≤ high, and high > 0: got {low}, {high}.")
-            vars(self)[name] = (low, high)
+            vars(self)[name] = None if asked is None else (low, high)
+            fill_in(self, **{name: (low, high)})
 
     def _check_places(self) -> None:
-        if self.area is None:
-            vars(self).update(area=Area.square(math.sqrt(AREA_A_BUOY * self.buoys) * self.scale))
-        elif not isinstance(self.area, Area):
+        if not isinstance(self.area, Area | None):
             vars(self).update(area=Area(self.area))
+        side = math.sqrt(AREA_A_BUOY * self.buoys) * self.scale
+        fill_in(self, area=self.area or Area.square(side))
         if self.substation is not None:
             if np.size(self.substation) != 2:
                 raise InputError(f"substation is (x, y) in m, but it is {self.substation!r:.60}.")
@@ -145,7 +134,7 @@ class Problem:
         vars(self).update(rules=rules)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self)}  # without the caches
+        return {f.name: getattr(self, f.name) for f in fields(self)} | settled(self)  # no caches
 
     @property
     def room(self) -> Area:
@@ -158,11 +147,11 @@ class Problem:
         return float(self.model.buoy.spacing / Buoy.spacing)
 
     @cached_property
-    def limits(self) -> Array:
+    def limits(self) -> Layout:
         """The lowest and the highest x, y, k and d, as two rows."""
         fixed = [[self.model.buoy.default_k] * 2, [self.model.buoy.default_d] * 2]
         pto = fixed if self.fixed_pto else [self.k_bounds, self.d_bounds]
-        return np.column_stack([self.room.bounds, *np.array(pto)])
+        return Layout.of(self.room.bounds, np.transpose(pto))
 
     @property
     def columns(self) -> slice:

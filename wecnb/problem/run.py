@@ -5,27 +5,28 @@
 # %% auto #0
 __all__ = ['RUN_FORMAT', 'thinned', 'Run', 'problem_content', 'read_run']
 
-# %% ../../nbs/problem/run.ipynb #6a6e319a
+# %% ../../nbs/problem/run.ipynb #260a9b70
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..base.checks import Array, InputError
+from ..base.defaults import settled
 from ..base.storage import PathLike, read_json, write_json
-from ..model.buoy import Buoy
-from ..model.device import Device
-from ..model.farm import Farm
-from ..model.settings import Model
-from ..model.sites import Site
-from ..power.benchmark import is_benchmark
+from ..devices.hull.device import Device
+from ..devices.sphere.buoy import Buoy
+from ..farm.farm import Farm
+from ..farm.model import Model
+from ..power.resolution import model_of_format_1
 from ..power.result import Result
 from .area import Area
 from .budget import Sample, Step
 from .costs import Costs
 from .problem import Problem
+from ..sea.sites import Site
 
 # %% ../../nbs/problem/run.ipynb #fe1907bb
 def thinned(steps: Sequence[Step], slices: int = 300) -> tuple[Step, ...]:
@@ -34,7 +35,7 @@ def thinned(steps: Sequence[Step], slices: int = 300) -> tuple[Step, ...]:
     kept = {(int(slices * (s.cost / last) ** 0.5), len(s.layout)): s for s in steps[1:]}
     return (steps[0], *kept.values())
 
-# %% ../../nbs/problem/run.ipynb #931f03c3
+# %% ../../nbs/problem/run.ipynb #1ba18607
 RUN_FORMAT = ("wecnb-run", 2)
 
 
@@ -98,7 +99,7 @@ class Run:
 
     def save(self, path: PathLike) -> None:
         """Write the run as JSON, for `read_run`."""
-        content = _by_field(self) | {
+        content = settled(self) | {
             "problem": problem_content(self.problem),
             "result": _result_content(self.result),
             "history": [_step_content(step) for step in self.history],
@@ -112,23 +113,16 @@ class Run:
             f"{self.power:,.0f} W, q={self.q:.4f}, {self.evaluations:,.0f} evaluations)"
         )
 
-# %% ../../nbs/problem/run.ipynb #46c1aae5
-def _by_field(value: Any) -> dict[str, Any]:
-    return {f.name: getattr(value, f.name) for f in fields(value) if f.init}
-
-
+# %% ../../nbs/problem/run.ipynb #784f62c5
 def problem_content(problem: Problem) -> dict[str, Any]:
     """A problem in the form in which a run stores it."""
-    buoy = problem.model.buoy
-    model = problem.model.settings | {
-        "buoy": asdict(buoy) if type(buoy) is Buoy else buoy.content()
-    }
-    parts = {"site": _by_field(problem.site), "model": model, "area": problem.area.content}
-    return _by_field(problem) | parts | {"costs": problem.costs and asdict(problem.costs)}
+    model = problem.model.settings | {"buoy": problem.model.buoy.content()}
+    parts = {"site": settled(problem.site), "model": model, "area": problem.area.content}
+    return settled(problem) | parts | {"costs": problem.costs and asdict(problem.costs)}
 
 
 def _result_content(result: Result) -> dict[str, Any]:
-    arrays = {k: v for k, v in _by_field(result).items() if k not in ("site", "model")}
+    arrays = {k: v for k, v in settled(result).items() if k not in ("site", "model")}
     farm = dict(zip("xykd", result.farm.layout.T, strict=True))
     return arrays | {"farm": farm, "power": result.power, "q": result.q}
 
@@ -141,10 +135,8 @@ def _step_content(step: Step) -> dict[str, Any]:
 def _problem(format_1: bool, site: Any, model: Any, area: Any, **rest: Any) -> Problem:
     buoy = Device.from_content(model["buoy"]) if "kind" in model["buoy"] else Buoy(**model["buoy"])
     site, model = Site(**site), Model(**model | {"buoy": buoy})
-    if format_1 and is_benchmark(site, model, rest["d_bounds"][0]):
-        plain = Model(anchor_depth=model.anchor_depth)
-        same_grid = (model.frequencies, model.order) == (plain.frequencies, plain.order)
-        model = plain if same_grid else model
+    if format_1:
+        model = model_of_format_1(site, model, rest["d_bounds"][0])
     rest["costs"] = rest.get("costs") and Costs(**rest["costs"])
     return Problem(site, area=Area.from_content(area), model=model, **rest)
 

@@ -18,14 +18,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.checks import Array, InputError
-from ..base.progress import watching
-from ..model.farm import Farm
-from ..power.benchmark import is_benchmark
+from ..base.deadline import watching
+from ..farm.farm import Farm
+from ..power.resolution import is_benchmark
 from ..power.result import Result
 from ..power.trust import converged_power, evaluation_seconds
 from ..problem.budget import Search
+from ..problem.goal import settle_all
 from ..problem.problem import Problem
-from ..problem.stroke import settle_all
 
 # %% ../../nbs/search/ending.ipynb #607005eb
 @dataclass
@@ -96,12 +96,12 @@ def plan_time(search: Search, seconds: float, turn: bool) -> Plan:
     search.seconds = max(seconds - reserve, seconds - left / 2 if reserve < left + 1.5 else 1e-9)
     return plan
 
-# %% ../../nbs/search/ending.ipynb #1278c9f2
+# %% ../../nbs/search/ending.ipynb #65a54046
 class _OutOfTime(Exception):
     """Ends an evaluation."""
 
 
-def _calmed(search: Search, problem: Problem, layout: Array, fast: bool) -> Result | None:
+def _restrained(search: Search, problem: Problem, layout: Array, fast: bool) -> Result | None:
     motion = problem.goal.motion
     for attempt in range(8):
         result = problem.evaluate(layout, fast)
@@ -126,15 +126,15 @@ def _corrected(search: Search, scale: Array, layout: Array) -> Array:
 
 
 def _figures(search: Search, problem: Problem, layout: Array, fast: bool) -> Result:
-    goal, calm = problem.goal, search.calm
+    goal, calm = problem.goal, search.best_within_limits
 
     def score(result: Result) -> float:
         return result.power * goal.factor(result.farm.layout)
 
-    results = list(filter(None, [_calmed(search, problem, layout, fast)]))
+    results = list(filter(None, [_restrained(search, problem, layout, fast)]))
     settled = results[0].farm.layout if results else None
     if calm and (settled is None or calm.score > search.estimate(settled)):
-        results += filter(None, [_calmed(search, problem, calm.layout, fast)])
+        results += filter(None, [_restrained(search, problem, calm.layout, fast)])
     if not results:
         limits = " and ".join(f"max_{each.name} = {each.metres:g} m" for each in goal.motion)
         raise InputError(

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..base.checks import InputError, positive, whole_number
-from ..model.farm import Farm
+from ..farm.farm import Farm
 from ..problem.cables import tight_layout
 from ..problem.problem import Problem
 from ..problem.run import Run

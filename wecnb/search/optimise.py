@@ -6,7 +6,7 @@
 __all__ = ['AT_ONCE', 'ALTERNATING', 'ONE_BY_ONE', 'OURS', 'METHODS', 'CHECKS', 'SAVE_EVERY', 'UNCHECKED', 'Method',
            'compile_kernels', 'optimise']
 
-# %% ../../nbs/search/optimise.ipynb #b2658d12
+# %% ../../nbs/search/optimise.ipynb #20bb7e0d
 import inspect
 import math
 import signal
@@ -22,35 +22,28 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..base.checks import Array, InputError, known_name, positive, whole_number
-from ..model.buoy import Buoy
-from ..model.farm import Farm
-from ..model.settings import Model
-from ..model.sites import Site
+from ..devices.sphere.buoy import Buoy
+from ..farm.farm import Farm
+from ..farm.model import Model
 from ..power.evaluate import evaluate
 from ..power.result import Result, as_result
 from ..power.trust import evaluation_seconds, grid_doubts
 from ..problem.budget import Refined, Search, Step, Stop
 from ..problem.problem import Problem
 from ..problem.run import Run, thinned
-from .backtracking import sls_nm_b
-from .cma_es import cma_es
-from .cmaes_nm import cmaes_nm
-from .de import de
-from .de_nm import de_nm
-from .dual_de import dual_de
-from .ea_nm import ea_nm
+from ..sea.sites import Site
 from .ending import Plan, Signals, checked_power, cut_short, final_result, plan_time
-from .facing import faced_alone, faced_together, may_turn
-from .gradient_method import gradient_method
-from .grid import grid
-from .ls_nm import ls_nm
-from .nm_mutation import nm_mutation
-from .one_plus_one import one_plus_one
-from .pairs import Sketch
-from .placing import revisit
-from .pso import pso
-from .sls_nm import sls_nm
-from .starting import filled, mended_start
+from .gradient.method import gradient_method
+from .gradient.pairs import Sketch
+from .paper.alternating import cmaes_nm, de_nm, dual_de, ea_nm
+from .paper.cma_es import cma_es
+from .paper.de import de
+from .paper.local_search import ls_nm, revisit
+from .paper.mutation import nm_mutation, one_plus_one
+from .paper.pso import pso
+from .paper.symmetric_search import sls_nm, sls_nm_b
+from .rows.grid import grid
+from .starting import faced_alone, faced_together, filled, may_turn, mended_start
 
 # %% ../../nbs/search/optimise.ipynb #472e5ff6
 class Method(NamedTuple):
@@ -83,7 +76,7 @@ METHODS = {
     "gradient": Method(gradient_method, OURS),
 }
 
-# %% ../../nbs/search/optimise.ipynb #5e1709d5
+# %% ../../nbs/search/optimise.ipynb #6a425ab0
 def _check_options(function: Callable[..., None], options: dict[str, Any]) -> None:
     parameters = dict(list(inspect.signature(function).parameters.items())[1:])
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
@@ -95,7 +88,7 @@ def _check_options(function: Callable[..., None], options: dict[str, Any]) -> No
         kind = parameters[name].annotation
         if kind is int or (kind == int | None and value is not None):
             whole_number(name, value)
-        elif kind is float and value != 0:
+        elif kind in (float, float | None) and value != 0 and (kind is float or value is not None):
             positive(name, value)
 
 # %% ../../nbs/search/optimise.ipynb #7b47a5a8

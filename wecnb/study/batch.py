@@ -23,7 +23,7 @@ from filelock import FileLock, Timeout
 from tqdm import tqdm
 
 from ..base.checks import InputError, whole_number
-from ..base.progress import report
+from ..base.deadline import report
 from ..base.storage import PathLike, read_json, write_json
 from ..problem.problem import Problem
 from ..problem.run import Run, problem_content, read_run

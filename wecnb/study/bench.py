@@ -22,21 +22,21 @@ from scipy.linalg.lapack import zgesv
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from ..model.device import Device
-from ..model.device_building import build_device
-from ..model.device_float import float_design
-from ..model.farm import Farm
-from ..model.settings import PAPER_MODEL, Model
-from ..model.sites import Site
+from ..devices.hull.device import Device
+from ..devices.hull.building import build_device
+from ..devices.catalogue import float_design
+from ..farm.farm import Farm
+from ..farm.model import PAPER_MODEL, Model
+from ..sea.sites import Site
 from ..power.evaluate import evaluate
-from ..power.gradient import gradient
+from ..power.evaluate import gradient
 from ..problem.budget import Search
 from ..problem.problem import Problem
 from ..search.optimise import compile_kernels
-from .bench_extras import extra_races
-from .device_panels import whole_farm_power
+from .races import extra_races
+from .panels import whole_farm_power
 from .panels import panel_method
-from .timing import PAPER_GRID, Job, race, random_farms, seconds
+from .races import PAPER_GRID, Job, race, random_farms, seconds
 
 # %% ../../nbs/study/bench.ipynb #fb47596a
 def _lapack(size: int) -> Job:

@@ -6,7 +6,7 @@
 __all__ = ['BUOY', 'DEVICE', 'WATER', 'OPERATION', 'GRID', 'SITING', 'RULES', 'BUDGET', 'SEARCH', 'STARTS', 'FRONT', 'CLUSTER',
            'STUDY', 'MATRIX', 'parser', 'refuse', 'model_of', 'site_of', 'lease_of', 'siting_of', 'problem_of']
 
-# %% ../../nbs/cli/options.ipynb #afa6bba3
+# %% ../../nbs/cli/options.ipynb #b6ff6860
 import argparse
 import math
 from argparse import Namespace
@@ -15,10 +15,9 @@ from importlib.metadata import version
 from typing import Any
 
 from ..base.checks import InputError
-from ..base.defaults import given as supplied
 from . import device as device_command
 from . import site as site_command
-from .command import Options, Parser, flag, step
+from .command import Options, Parser, flag, step, supplied
 from .site import SPECTRUM as SPECTRUM
 from .site import waves_of
 from ..devices.hull.storage import find_device

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PATIENCE', 'tune', 'spread', 'Step', 'Sample', 'Stop', 'Refined', 'Search']
 
-# %% ../../nbs/problem/budget.ipynb #49426b4e
+# %% ../../nbs/problem/budget.ipynb #e432975b
 import itertools
 import math
 import time
@@ -17,8 +17,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..base.checks import Array
-from ..kernel.tables import MEASURES, POWER, STROKE_SQUARED
-from ..power.surrogate import TRAVEL_SQUARED
+from ..farm.layout import Layout, Measures
 from .problem import Problem, penalty
 from .rules import Rules
 
@@ -72,11 +71,11 @@ def spread(rules: Rules, direction: float) -> Array:
         total += crowding(chosen[buoy])
     return rules.complete(places[chosen], rng)
 
-# %% ../../nbs/problem/budget.ipynb #f8f63787
+# %% ../../nbs/problem/budget.ipynb #547b57cb
 class _Step(NamedTuple):
     cost: float
     power: float
-    layout: Array
+    layout: Layout
 
 
 class Step(_Step):
@@ -96,7 +95,7 @@ class Step(_Step):
         seconds: float = math.nan,
         score: float | None = None,
     ) -> Self:
-        step = super().__new__(cls, cost, power, layout)
+        step = super().__new__(cls, cost, power, Layout(layout))
         step.seconds, step.score = seconds, power if score is None else score
         return step
 
@@ -118,7 +117,7 @@ class Stop(Exception):
 class Refined(Stop):
     """The model has been refined, so the scores that a method holds are out of date."""
 
-# %% ../../nbs/problem/budget.ipynb #0c4e4bb5
+# %% ../../nbs/problem/budget.ipynb #7fa647ff
 PATIENCE = 6000.0
 
 
@@ -142,11 +141,11 @@ class Search:
         self.evaluations, self.seconds, self.spent = evaluations, seconds, 0.0
         self.steps: list[Step] = []
         self.samples: list[Sample] = []
-        self.measures = np.empty((0, MEASURES))  # of the best layout
+        self.measures = Measures.zeros(0)  # of the best layout
         self.best_within_limits: Step | None = (
             None  # the best full layout within the limits on motion
         )
-        self.start: Array | None = None
+        self.start: Layout | None = None
         self.settled = False
         self.checks: list[float] = []
         self.started = self._watched = time.perf_counter()
@@ -162,7 +161,7 @@ class Search:
     @property
     def buoy_power(self) -> Array:
         """The power of each buoy in the best layout, in W."""
-        return self.measures[:, POWER]
+        return self.measures.power
 
     @property
     def elapsed(self) -> float:
@@ -184,21 +183,21 @@ class Search:
         """The best k and d for a lone buoy. Costs nothing."""
 
         def lone_power(pto: Array) -> float:
-            return self.goal.power(self.simulator.measure(np.array([[0, 0, *pto]])))
+            return self.goal.power(self.simulator.measure(Layout.lone(*pto)))
 
         for _ in range(6):
-            lone = np.array([[0, 0, *tune(lone_power, self.problem.limits[:, 2:])]])
+            lone = Layout.lone(*tune(lone_power, self.problem.limits.pto))
             if not (self.recheck(lone) or self._match_travel(lone)):
                 break
-        return np.asarray(lone[0, 2:])
+        return np.asarray(lone.pto[0])
 
     @cached_property
-    def first_farm(self) -> Array:
+    def first_farm(self) -> Layout:
         """A legal layout of tuned buoys, well spread. Costs nothing."""
         points = spread(self.problem.rules, self.problem.site.main_direction)
-        return np.column_stack([points, np.tile(self.tuned_pto, (len(points), 1))])
+        return Layout.of(points, self.tuned_pto)
 
-    def first_layout(self) -> Array:
+    def first_layout(self) -> Layout:
         """Where a method begins: at `start` if there is one, or else at a random legal layout."""
         return self.problem.random_layout(self.rng) if self.start is None else self.start.copy()
 
@@ -233,7 +232,7 @@ class Search:
         if self.problem.max_travel is None:
             return False
         *others, limit = self.goal.motion
-        smooth = self.simulator.measure(lone)[0, TRAVEL_SQUARED] ** 0.5
+        smooth = self.simulator.measure(lone).travel_squared[0] ** 0.5
         sharp = self.problem.evaluate(lone, fast=True).travel[0]
         metres = self.problem.max_travel * (smooth / sharp if sharp else 1)
         if abs(metres / limit.metres - 1) < 0.002:
@@ -277,7 +276,7 @@ class Search:
         return fine
 
     def _record(
-        self, layout: Array, measures: Array, when: tuple[float, float] | None = None
+        self, layout: Array, measures: Measures, when: tuple[float, float] | None = None
     ) -> float:
         power = self.goal.power(measures)
         score = power * self.goal.factor(layout)
@@ -302,7 +301,7 @@ class Search:
         """The score of a layout, off the books: for judging a search, not for making one."""
         return self.goal.power(self.simulator.measure(layout)) * self.goal.factor(layout)
 
-    def measure(self, layout: Array) -> Array:
+    def measure(self, layout: Array) -> Measures:
         """The simulator's measures for any layout, legal or not. Paid for, but not recorded."""
         self._pay(layout)
         before, measures = self.elapsed, self.simulator.measure(layout)
@@ -313,21 +312,14 @@ class Search:
         """The score of a layout in W, or minus its penalty. Higher is better."""
         return -self.refuse(layout) or self._record(layout, self.measure(layout))
 
-    def slopes(self, layout: Array, prices: Array) -> Array:
-        """The measures of any layout, then four columns of slopes. A legal layout is recorded.
-
-        The slopes are of Σ prices·measures if `prices` is by buoy and measure, and of
-        power − Σ prices·stroke² if it is by buoy.
-        """
-        if prices.ndim == 1:
-            on_stroke, prices = prices, np.zeros((len(layout), TRAVEL_SQUARED + 1))
-            prices[:, POWER], prices[:, STROKE_SQUARED] = 1, -on_stroke
+    def slopes(self, layout: Array, weights: Measures) -> tuple[Measures, Layout]:
+        """The measures of any layout, and the slopes of Σ weights·measures. Records a legal one."""
         self._pay(layout, times=2)
-        before, (measures, slopes) = self.elapsed, self.simulator.slopes(layout, prices)
+        before, (measures, slopes) = self.elapsed, self.simulator.slopes(layout, weights)
         self._clock(before, 2)
         if not self.problem.violation(layout):
             self._record(layout, measures)
-        return np.column_stack([measures[:, : MEASURES + self.simulator.travel], slopes])
+        return measures, slopes
 
     def vary(self, layout: Array, buoy: int) -> Callable[[Array, str], float]:
         """A quick `score` for new rows of one buoy. A named stage logs the place as a sample."""

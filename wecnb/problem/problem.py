@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['AREA_A_BUOY', 'penalty', 'Problem']
 
-# %% ../../nbs/problem/problem.ipynb #d873eba4
+# %% ../../nbs/problem/problem.ipynb #9aeb40db
 import math
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -18,18 +18,16 @@ from ..base.checks import Array, InputError, finite_values, positive, whole_numb
 from ..base.defaults import fill_in, given, keeps_left_out, left_out, settled
 from ..devices.sphere.buoy import Buoy
 from ..farm.farm import Farm, check_size
-from ..farm.layout import Layout
+from ..farm.layout import POSITION, PTO, Layout, Measures
 from ..farm.model import PAPER_MODEL, Model
-from ..kernel.tables import STROKE_SQUARED
 from ..power.evaluate import check_site, evaluate
 from ..power.resolution import model_for_search
 from ..power.result import Result
 from ..power.simulator import Simulator
-from ..power.surrogate import TRAVEL_SQUARED
 from .area import MAX_EXTENT, Area, anchor_room
 from .cables import cable_length
 from .costs import Costs
-from .goal import Goal, StrokeLimit
+from .goal import Goal, MotionLimit
 from .rules import Rules
 from ..sea.sites import Site
 
@@ -39,7 +37,7 @@ def penalty(metres: float) -> float:
     knee = 1e6
     return (min(metres, knee) + 1) ** 20 * max(metres / knee, 1) if metres else 0.0
 
-# %% ../../nbs/problem/problem.ipynb #32e99949
+# %% ../../nbs/problem/problem.ipynb #b33bd2e9
 AREA_A_BUOY = 20_000.0  # m², at the paper's spacing
 
 
@@ -156,24 +154,27 @@ class Problem:
     @property
     def columns(self) -> slice:
         """The columns of a layout that may vary."""
-        return slice(0, 2 if self.fixed_pto else 4)
+        return slice(0, POSITION.stop if self.fixed_pto else PTO.stop)
 
     @cached_property
     def simulator(self) -> Simulator:
         """The fast model, on a grid that suits the area and the bounds."""
         extent = min(self.room.diagonal, self.max_cable or math.inf)
         travel = self.max_travel is not None
-        return Simulator(self.site, self.model, extent, self.limits[:, 2:], travel)
+        return Simulator(self.site, self.model, extent, self.limits.pto, travel)
 
     @cached_property
     def goal(self) -> Goal:
         """What counts as better."""
-        limits = {STROKE_SQUARED: self.max_stroke, TRAVEL_SQUARED: self.max_travel}
-        motion = (StrokeLimit(m, self.limits, self.simulate, c) for c, m in limits.items() if m)
+        motion = []
+        if self.max_stroke:
+            motion.append(MotionLimit("stroke", self.max_stroke, self.limits, self.simulate))
+        if self.max_travel:
+            motion.append(MotionLimit("travel", self.max_travel, self.limits, self.simulate))
         return Goal(self.rules, tuple(motion), self.costs)
 
     @property
-    def stroke_limit(self) -> StrokeLimit | None:
+    def stroke_limit(self) -> MotionLimit | None:
         """The means to meet `max_stroke`, if there is one."""
         return self.goal.motion[0] if self.max_stroke else None
 
@@ -181,12 +182,13 @@ class Problem:
         """The figures to report for a layout."""
         return evaluate(Farm(*layout.T), self.site, fast, self.model)
 
-    def measures(self, result: Result) -> Array:
-        """A result in the columns of the simulator."""
+    def measures(self, result: Result) -> Measures:
+        """A result as the simulator would give it."""
         motions = [result.stroke, result.heave] + ([result.travel] if self.max_travel else [])
-        return np.column_stack([result.buoy_power, result.lone_power, *np.square(motions)])
+        columns = [result.buoy_power, result.lone_power, *np.square(motions)]
+        return Measures(np.column_stack(columns))
 
-    def simulate(self, layout: Array, fast: bool = True) -> Array:
+    def simulate(self, layout: Array, fast: bool = True) -> Measures:
         """The measures of a layout, by buoy: the simulator's, or the exact model's."""
         return self.simulator.measure(layout) if fast else self.measures(self.evaluate(layout))
 
@@ -198,14 +200,15 @@ class Problem:
         """The shortest cable that joins a layout's buoys and the substation, in m."""
         return cable_length(layout, self.substation)
 
-    def complete(self, layout: Array, rng: np.random.Generator) -> Array:
+    def complete(self, layout: Array, rng: np.random.Generator) -> Layout:
         """A legal full layout from a partial one. New buoys copy the last PTO, or draw one."""
-        points = self.rules.complete(layout[:, :2], rng)
-        drawn = rng.uniform(self.limits[0, 2:], self.limits[1, 2:], size=(self.buoys, 2))
+        layout, (lowest, highest) = Layout(layout), self.limits.pto
+        points = self.rules.complete(layout.position, rng)
+        drawn = rng.uniform(lowest, highest, size=(self.buoys, 2))
         last = np.minimum(np.arange(self.buoys), len(layout) - 1)
-        return np.column_stack([points, layout[last, 2:] if len(layout) else drawn])
+        return Layout.of(points, layout.pto[last] if len(layout) else drawn)
 
-    def random_layout(self, rng: np.random.Generator) -> Array:
+    def random_layout(self, rng: np.random.Generator) -> Layout:
         """A legal layout, at random."""
         return self.complete(np.empty((0, 4)), rng)
 
@@ -221,9 +224,9 @@ class Problem:
     def farm(self, vector: ArrayLike) -> Farm:
         """The farm of a vector. PTO values outside their bounds move to the nearest bound."""
         values = finite_values("vector", vector, self.buoys * self.columns.stop)
-        layout = np.zeros((self.buoys, 4))
+        layout = Layout(np.zeros((self.buoys, 4)))
         layout[:, self.columns] = values.reshape(self.buoys, -1)
-        return Farm(*layout[:, :2].T, *layout[:, 2:].clip(*self.limits[:, 2:]).T)
+        return Farm(layout.x, layout.y, *layout.pto.clip(*self.limits.pto).T)
 
     def objective(self, vector: ArrayLike) -> float:
         """What to minimise: minus the fast model's score in W, or the penalty if infeasible."""

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Signals', 'Plan', 'plan_time', 'final_result', 'checked_power', 'cut_short']
 
-# %% ../../nbs/search/ending.ipynb #0107cbe9
+# %% ../../nbs/search/ending.ipynb #13208888
 import math
 import signal
 import threading
@@ -20,6 +20,7 @@ import numpy as np
 from ..base.checks import Array, InputError
 from ..base.deadline import watching
 from ..farm.farm import Farm
+from ..farm.layout import Measures
 from ..power.resolution import is_benchmark
 from ..power.result import Result
 from ..power.trust import converged_power, evaluation_seconds
@@ -96,7 +97,7 @@ def plan_time(search: Search, seconds: float, turn: bool) -> Plan:
     search.seconds = max(seconds - reserve, seconds - left / 2 if reserve < left + 1.5 else 1e-9)
     return plan
 
-# %% ../../nbs/search/ending.ipynb #65a54046
+# %% ../../nbs/search/ending.ipynb #2b535940
 class _OutOfTime(Exception):
     """Ends an evaluation."""
 
@@ -121,8 +122,8 @@ def _restrained(search: Search, problem: Problem, layout: Array, fast: bool) -> 
     return None
 
 
-def _corrected(search: Search, scale: Array, layout: Array) -> Array:
-    return np.asarray(scale * search.simulator.measure(layout)[:, : scale.shape[1]])
+def _corrected(search: Search, scale: Array, layout: Array) -> Measures:
+    return Measures(scale * search.simulator.measure(layout)[:, : scale.shape[1]])
 
 
 def _figures(search: Search, problem: Problem, layout: Array, fast: bool) -> Result:

@@ -6,7 +6,7 @@
 __all__ = ['AT_ONCE', 'ALTERNATING', 'ONE_BY_ONE', 'OURS', 'METHODS', 'CHECKS', 'SAVE_EVERY', 'UNCHECKED', 'Method',
            'compile_kernels', 'optimise']
 
-# %% ../../nbs/search/optimise.ipynb #20bb7e0d
+# %% ../../nbs/search/optimise.ipynb #d7675de8
 import inspect
 import math
 import signal
@@ -24,6 +24,7 @@ from threadpoolctl import threadpool_limits
 from ..base.checks import Array, InputError, known_name, positive, whole_number
 from ..devices.sphere.buoy import Buoy
 from ..farm.farm import Farm
+from ..farm.layout import Measures
 from ..farm.model import Model
 from ..power.evaluate import evaluate
 from ..power.result import Result, as_result
@@ -188,13 +189,13 @@ class _Keeper:
             )
         return problem, result, exact, converged
 
-# %% ../../nbs/search/optimise.ipynb #e24ca493
+# %% ../../nbs/search/optimise.ipynb #6f4fc245
 @cache
 def compile_kernels() -> None:
     """Compile every kernel, or load it from the cache."""
     search = Search(Problem(Site.named("perth"), 2), evaluations=20)
     layout = search.problem.random_layout(search.rng)
-    search.slopes(layout, np.zeros(2))
+    search.slopes(layout, Measures.zeros(2))
     search.problem.rules.mend(np.zeros((2, 2)))
     search.vary(layout, 0)(layout[0], "")
     Sketch(search, layout[0, 2:]).anneal(layout[:, :2], heat=0.1, sweeps=1)

@@ -5,21 +5,22 @@
 # %% auto #0
 __all__ = ['filled', 'mended_start', 'may_turn', 'faced_alone', 'faced_together']
 
-# %% ../../nbs/search/starting.ipynb #6dd5aba6
+# %% ../../nbs/search/starting.ipynb #0a0965e8
 from dataclasses import replace
 
 import numpy as np
 
 from ..base.checks import Array, InputError
 from ..farm.farm import Farm
+from ..farm.layout import Layout
 from ..power.simulator import Simulator
 from ..power.survey import survey
 from ..problem.budget import Search, tune
 from ..problem.problem import Problem
 from .pieces import POSITION, PTO
 
-# %% ../../nbs/search/starting.ipynb #81ca4719
-def filled(search: Search, layout: Array) -> Array:
+# %% ../../nbs/search/starting.ipynb #fad98e0e
+def filled(search: Search, layout: Array) -> Layout:
     """A legal full layout near `layout`, with tuned buoys in its widest gaps."""
     problem, spare = search.problem, search.first_farm
     if not len(layout):
@@ -28,16 +29,16 @@ def filled(search: Search, layout: Array) -> Array:
         gaps = np.hypot(*(spare[:, POSITION] - layout[:, None, POSITION]).T).min(axis=1)
         layout = np.vstack([layout, spare[gaps.argmax()]])
     mended = problem.rules.mend(layout[:, POSITION])
-    return np.column_stack([spare[:, POSITION] if mended is None else mended, layout[:, PTO]])
+    return Layout.of(spare.position if mended is None else mended, layout[:, PTO])
 
 
-def mended_start(search: Search, farm: Farm) -> tuple[Array, list[str]]:
+def mended_start(search: Search, farm: Farm) -> tuple[Layout, list[str]]:
     """A legal layout for the search's problem, and a note if `farm` had to change."""
     if not isinstance(farm, Farm):
         raise InputError(f"start must be a Farm, such as run.farm, but it is {farm!r:.60}.")
     problem, changes = search.problem, []
     given = problem.model.with_pto(farm).layout[: problem.buoys]
-    layout = np.column_stack([given[:, POSITION], given[:, PTO].clip(*problem.limits[:, PTO])])
+    layout = Layout.of(given.position, given.pto.clip(*problem.limits.pto))
     if len(layout) < problem.buoys or problem.violation(layout):
         layout = filled(search, layout)
 

@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['STIFFNESS', 'made_legal', 'ascend']
 
-# %% ../../../nbs/search/gradient/ascent.ipynb #e346dbd8
+# %% ../../../nbs/search/gradient/ascent.ipynb #167b9ace
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ...base.checks import Array
+from ...farm.layout import Measures
 from ...kernel.tables import LONE_POWER, POWER
-from ...power.surrogate import TRAVEL_SQUARED
 from ...problem.budget import Search
 from ...problem.goal import settle_all
 from ..pieces import POSITION, PTO
@@ -25,23 +25,23 @@ def _units(search: Search) -> Array:
     spans = np.minimum(0.45 * np.ptp(problem.limits[:, PTO], axis=0), 5 * search.tuned_pto[1])
     return np.asarray(np.r_[length, length, np.where(spans, spans, 1)][problem.columns])
 
-# %% ../../../nbs/search/gradient/ascent.ipynb #abfc32d1
+# %% ../../../nbs/search/gradient/ascent.ipynb #5cb5b324
 def _height(search: Search, layout: Array, lone_power: float) -> tuple[float, Array]:
     """What the climb maximises, in W, and its slopes."""
-    prices, fine = np.zeros((len(layout), TRAVEL_SQUARED + 1)), 0.0
+    prices, fine = Measures.zeros(len(layout)), 0.0
     prices[:, POWER], stiffness = 1, 20 * lone_power
     if search.goal.motion:
         measures = search.measure(layout)
         for limit in search.goal.motion:
             excess = np.maximum(limit.excess(measures), 0)
-            prices[:, limit.column] = -stiffness * excess / limit.metres**2
+            limit.squared(prices)[:] = -stiffness * excess / limit.metres**2
             fine += float(stiffness * excess @ excess / 2)
-    out = search.slopes(layout, prices)
+    out, power_slopes = search.slopes(layout, prices)
     power, (factor, factor_slopes) = (
         out[:, POWER].sum() - fine,
         search.goal.factor_and_slopes(layout),
     )
-    slopes = factor * out[:, -4:]
+    slopes = factor * power_slopes
     slopes[:, POSITION] += power * factor_slopes
     return power * factor, slopes
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import wecnb
+from wecnb.devices.protocol import AnyDevice
 from wecnb.plots.maps import hulls
 
 SITE = wecnb.Site(2.5, 10, 250, name="one sea")
@@ -33,10 +34,38 @@ def test_maps_and_drawings(model, pair):
     buoys, hull = wecnb.plot_farm(result).data[-2:]
     assert np.allclose(1000 * buoys.marker.color, result.buoy_power)
     assert np.isclose(np.hypot(hull.x, hull.y)[:4].max(), model.buoy.radius, rtol=0.01)
-    field = wecnb.plot_wave_field(pair, SITE, model=model, points=20).data[0].z
-    assert np.isclose(np.nanmedian(field), SITE.resource, rtol=0.2)
     keel = min(trace.y.min() for trace in wecnb.plot_buoy(model).data[1:])
     assert np.isclose(keel, -model.buoy.draught, rtol=0.01)
+
+
+def test_the_wave_field_is_the_farms_own_and_has_a_shadow(model, pair):
+    period, direction = 8, 250
+    drawn = wecnb.plot_wave_field(pair, SITE, period, direction, model, points=40).data[0]
+    east, north = np.meshgrid(drawn.x, drawn.y)
+    height = wecnb.wave_field(pair, east, north, period, direction, model)
+    assert np.allclose(drawn.z, SITE.resource * np.abs(height) ** 2, rtol=1e-5, equal_nan=True)
+
+    # Offsets from the first device, with the real axis the way that the wave travels.
+    offset = (east + 1j * north) * np.exp(-1j * np.radians(270 - direction))
+    radius = model.buoy.radius
+    lee = (offset.real > 2 * radius) & (abs(offset.imag) < 2 * radius)
+    print("LEE", np.nanmean(drawn.z[lee]) / SITE.resource, np.nanmean(drawn.z[offset.real < -2*radius]) / SITE.resource)
+    assert np.nanmean(drawn.z[lee]) < 0.97 * SITE.resource
+
+
+def test_a_device_of_another_kind_is_drawn_from_its_outline():
+    sphere = wecnb.Buoy()
+    members = {name: getattr(sphere, name) for name in vars(AnyDevice) if not name.startswith("_")}
+    members["outline"] = np.array([[4, 0], [-2, 3], [-2, -3], [4, 0]])
+    members["in_water"] = lambda self, depth, anchor_depth: (self, depth)
+    wedge = type("Wedge", (), members)()
+    (drawn,) = wecnb.plot_buoy(wecnb.Model(wedge)).data
+    assert np.array_equal(np.column_stack([drawn.x, drawn.y]), wedge.outline)
+
+
+def test_a_power_matrix_must_be_a_table():
+    with pytest.raises(wecnb.InputError, match="not a table"):
+        wecnb.plot_power_matrix(np.ones((3, 3)))
 
 
 def landscapes_agree(farm, site, model):
@@ -49,7 +78,7 @@ def landscapes_agree(farm, site, model):
         assert np.isclose(pto.z[row, column], true, rtol=1e-3)
     places = wecnb.plot_position_landscape(farm, site, 1, model, points=8).data[0]
     moved = model.with_pto(farm).layout.copy()
-    moved[1, :2] = places.x[-1], places.y[0]
+    moved.position[1] = places.x[-1], places.y[0]
     assert np.isclose(places.z[0, -1], power(*moved.T), rtol=1e-3)
 
 

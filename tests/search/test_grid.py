@@ -60,7 +60,7 @@ def test_both_grids_keep_every_limit(name):
     assert best.power >= 0.999 * plain.power
     for result, slack in ((plain, 1.01), (best, 1)):
         layout = result.farm.layout
-        assert is_lattice(result.farm) and not np.ptp(layout[:, 2:], axis=0).any()
+        assert is_lattice(result.farm) and not np.ptp(layout.pto, axis=0).any()
         assert result.farm.distances.min() >= problem.spacing and LEASE.contains(layout).all()
         assert problem.cable_length(layout) <= (problem.max_cable or np.inf)
         assert result.stroke.max() <= slack * (problem.max_stroke or np.inf)

@@ -7,6 +7,8 @@ import shapely
 
 import wecnb
 from wecnb import METHODS, Area, Buoy, InputError, Model, Problem, Site, evaluate, optimise
+from wecnb.farm.layout import Layout
+from wecnb.power.simulator import Simulator
 
 PERTH, SYDNEY = Site.named("perth"), Site.named("sydney")
 every_method = pytest.mark.parametrize("method", METHODS)
@@ -21,13 +23,64 @@ def assert_legal(run):
     assert run.power == evaluate(farm, problem.site, model=problem.model).power
 
 
+@pytest.fixture
+def counted(monkeypatch):
+    """Runs `optimise`, and returns the run and the evaluations that the simulator really made.
+
+    Solving n of N buoys counts (n/N)², and twice that with slopes. Only the lone buoy on the
+    origin, with which a search tunes the PTO, is free.
+    """
+    optimise(Problem(SYDNEY, 2), evaluations=20)  # the first search of a process tries each kernel
+    measure, slopes, holding, work = Simulator.measure, Simulator.slopes, Simulator.holding, []
+
+    def count(layout, times=1):
+        if len(layout) > 1 or Layout(layout).position.any():
+            work.append(times * len(layout) ** 2)
+        return layout
+
+    def counted_slopes(simulator, layout, *weights):
+        return slopes(simulator, count(layout, times=2), *weights)
+
+    def counted_holding(simulator, others):
+        quick = holding(simulator, others)
+        return lambda layout: quick(count(layout))
+
+    monkeypatch.setattr(Simulator, "measure", lambda self, layout: measure(self, count(layout)))
+    monkeypatch.setattr(Simulator, "slopes", counted_slopes)
+    monkeypatch.setattr(Simulator, "holding", counted_holding)
+
+    def run(problem, method, **options):
+        work.clear()
+        return optimise(problem, method, **options), sum(work) / problem.buoys**2
+
+    return run
+
+
 @every_method
-def test_keeps_its_budget_and_repeats_on_any_number_of_threads(method):
+def test_does_no_more_work_than_its_budget_and_reports_all_of_it(counted, method):
+    run, work = counted(Problem(SYDNEY, 5), method, seed=4, evaluations=100)
+    assert 0 < work <= 100
+    assert run.evaluations == pytest.approx(work)
+
+
+def test_the_count_catches_a_method_that_overspends(counted):
+    def off_the_books(search):
+        layout = search.first_layout()
+        search.score(layout)
+        for _ in range(150):
+            search.simulator.measure(layout)
+
+    run, work = counted(Problem(SYDNEY, 5), off_the_books, evaluations=100)
+    assert (run.evaluations, work) == (1, 151)
+
+
+@every_method
+def test_repeats_on_any_number_of_threads(method):
     problem, runs = Problem(SYDNEY, 5), []
     for threads in (1, numba.config.NUMBA_NUM_THREADS):
         numba.set_num_threads(threads)
         runs.append(optimise(problem, method, seed=4, evaluations=250))
-    assert runs[0].farm == runs[1].farm and 0 < runs[0].evaluations <= 250
+    assert runs[0].farm == runs[1].farm
     assert optimise(problem, method, seed=5, evaluations=250).farm != runs[0].farm
     assert_legal(runs[0])
 
@@ -110,7 +163,7 @@ def test_keeps_the_cable_and_the_anchors(method):
     run = optimise(Problem(PERTH, 6, lease, **works), method, evaluations=80)
     assert_legal(run)
     assert wecnb.cable_length(run.farm.layout, (-150, 100)) == run.cable_length <= max_cable
-    assert lease.clearance(run.farm.layout[:, :2])[0].min() > 31
+    assert lease.clearance(run.farm.layout.position)[0].min() > 31
 
 
 @every_method

@@ -6,7 +6,7 @@
 __all__ = ['Diary', 'Practice', 'dots', 'lines', 'circle', 'terrain', 'animate', 'tuning', 'plot_turns', 'animate_halves',
            'standing']
 
-# %% ../../nbs/plots/diary.ipynb #4589d4b1
+# %% ../../nbs/plots/diary.ipynb #fd394d14
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Self
@@ -16,25 +16,24 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..base.checks import Array
-from ..kernel.tables import POWER
+from ..farm.layout import Layout
 from .theme import BLUE, INK, ORANGE, SKY, add_slider, figure, fit_to_view, panels
 from ..problem.budget import Search, Stop
 from ..problem.problem import Problem
 from ..sea.sites import Site
-from ..search.pieces import POSITION, PTO
 from ..study.store import read_study
 
-# %% ../../nbs/plots/diary.ipynb #7a47f41e
+# %% ../../nbs/plots/diary.ipynb #d0012d46
 class Diary(Search):
     """A search that notes every layout that is `tried`, legal or not, and its score."""
 
     def __init__(self, problem: Problem, seed: int = 0, evaluations: float = 3000) -> None:
         super().__init__(problem, seed, evaluations)
-        self.tried: list[Array] = []
+        self.tried: list[Layout] = []
         self.scores: list[float] = []
 
     def _note(self, layout: Array, score: float) -> float:
-        self.tried.append(layout.copy())
+        self.tried.append(Layout(layout).copy())
         self.scores.append(score)
         return score
 
@@ -56,11 +55,11 @@ class Diary(Search):
             method(self, **options)
         return self
 
-# %% ../../nbs/plots/diary.ipynb #d1481a28
+# %% ../../nbs/plots/diary.ipynb #8c24b3a3
 class Practice(Diary):
     """The search for one buoy's place beside three that are `held`."""
 
-    held = np.array([[x, y, 164e3, 50e3] for x, y in [(240, 40), (200, 85), (45, 245)]])
+    held = Layout.of([(240, 40), (200, 85), (45, 245)], pto=[164e3, 50e3])
 
     def __init__(self, seed: int = 0, evaluations: float = 3000) -> None:
         self.whole = Search(Problem(Site.named("perth"), 4), evaluations=evaluations)
@@ -68,8 +67,8 @@ class Practice(Diary):
         super().__init__(Problem(site, 1, area, fixed_pto=True), seed, evaluations)
         self.side = float(area.bounds[1, 0])
 
-    def _joined(self, layout: Array) -> Array:
-        return np.vstack([self.held, np.r_[layout[0, POSITION], self.held[0, PTO]]])
+    def _joined(self, layout: Array) -> Layout:
+        return self.held.joined(Layout.of(Layout(layout).position, self.held.pto[0]))
 
     def refuse(self, layout: Array) -> float:
         return self.whole.refuse(self._joined(layout))
@@ -82,13 +81,13 @@ class Practice(Diary):
     @property
     def places(self) -> Array:
         """Each place that was tried, in m."""
-        return np.array(self.tried)[:, 0, POSITION]
+        return Layout(self.tried).position[:, 0]
 
     def map(self, title: str) -> go.Figure:
         """The landscape on which the search moves."""
-        return terrain(self.whole.problem, self._joined(np.zeros((1, 4))), 3, title)
+        return terrain(self.whole.problem, self.held.joined(self.held[0]), 3, title)
 
-# %% ../../nbs/plots/diary.ipynb #e18fb05e
+# %% ../../nbs/plots/diary.ipynb #c774f566
 def dots(points: Any, name: str, colour: str, size: int = 8, symbol: str = "circle") -> go.Scatter:
     """Markers at some points."""
     x, y = np.reshape(points, (-1, 2)).astype(np.float32).T
@@ -111,27 +110,27 @@ def circle(centre: Any, radius: float) -> Array:
     return np.asarray(centre + radius * np.column_stack([np.cos(angles), np.sin(angles)]))
 
 
-def terrain(problem: Problem, layout: Array, buoy: int, title: str, view: Any = None) -> go.Figure:
+def terrain(problem: Problem, layout: Layout, buoy: int, title: str, view: Any = None) -> go.Figure:
     """A pale map of the farm's power for each legal place of one buoy, between two corners."""
     view = problem.area.bounds if view is None else np.asarray(view)
     x, y = np.linspace(view[0], view[1], 56).T
-    held = np.delete(layout, buoy, axis=0)
-    trial, measure = np.vstack([held, layout[buoy]]), problem.simulator.holding(held)
+    held = layout.without(buoy)
+    trial, measure = held.joined(layout[buoy]), problem.simulator.holding(held)
     power = np.full((len(y), len(x)), np.nan, np.float32)
     for row, column in np.ndindex(power.shape):
-        trial[-1, POSITION] = x[column], y[row]
-        clear = np.hypot(*(held - trial[-1])[:, POSITION].T).min() > 0.7 * problem.spacing
-        if clear and not problem.area.outside(trial[-1:, POSITION]):
-            power[row, column] = measure(trial)[:, POWER].sum() / 1000
+        trial.position[-1] = x[column], y[row]
+        clear = np.hypot(*(held.position - trial.position[-1]).T).min() > 0.7 * problem.spacing
+        if clear and not problem.area.outside(trial.position[-1:]):
+            power[row, column] = measure(trial).power.sum() / 1000
     fig = figure("East (m)", "North (m)", title, height=480)
     shades = [[0, "white"], [0.6, "#cfe8f7"], [1, SKY]]
     look = {"colorscale": shades, "zmin": np.nanpercentile(power, 15), "zmax": np.nanmax(power)}
     fig.add_contour(
         x=x, y=y, z=power, line_width=0.2, ncontours=16, colorbar_title="Farm power (kW)", **look
     )
-    too_close = lines([circle(at, problem.spacing) for at in held[:, POSITION]], "", "#e4e4e4", 0)
+    too_close = lines([circle(at, problem.spacing) for at in held.position], "", "#e4e4e4", 0)
     fig.add_trace(too_close.update(fill="toself", fillcolor="#e4e4e4", showlegend=False))
-    fig.add_trace(dots(held[:, POSITION], "held", INK, 11).update(showlegend=False))
+    fig.add_trace(dots(held.position, "held", INK, 11).update(showlegend=False))
     margin = 0.02 * np.ptp(view, axis=0) * [[-1], [1]]
     fig.update_xaxes(range=(view + margin)[:, 0], showgrid=False)
     fig.update_yaxes(range=(view + margin)[:, 1], showgrid=False, scaleanchor="x")
@@ -155,10 +154,10 @@ def animate(
     ]
     return add_slider(fig, frames, prefix, active, play).update_layout(showlegend=True)
 
-# %% ../../nbs/plots/diary.ipynb #721cb112
+# %% ../../nbs/plots/diary.ipynb #00785bfd
 def tuning(diary: Diary) -> Array:
     """For each trial, whether it was made in a turn of the PTOs."""
-    still = ~np.diff(np.array(diary.tried)[..., POSITION], axis=0).any(axis=(1, 2))
+    still = ~np.diff(Layout(diary.tried).position, axis=0).any(axis=(1, 2))
     return np.asarray(np.r_[False, still] | np.r_[still, False])
 
 
@@ -176,24 +175,20 @@ def animate_halves(
     diary: Diary, batches: dict[Any, slice], prefix: str, active: int = 0
 ) -> go.Figure:
     """Batches of trials, with every buoy as a dot on the map and a dot among the PTO settings."""
-    fig, limits = (
-        panels(1, 2, 340, horizontal_spacing=0.16),
-        diary.problem.limits / [1, 1, 1e3, 1e3],
-    )
-    tried, scenes = np.array(diary.tried) / [1, 1, 1e3, 1e3], {}
+    fig, scenes = panels(1, 2, 340, horizontal_spacing=0.16), {}
+    units = Layout.of(position=[1, 1], pto=1000)  # m, and kN/m and kN·s/m
+    limits, tried = diary.problem.limits / units, Layout(np.array(diary.tried) / units)
     for name, batch in batches.items():
-        places, ptos = (
-            np.unique(tried[batch, :, c].reshape(-1, 2), axis=0) for c in (POSITION, PTO)
-        )
+        places = np.unique(tried.position[batch].reshape(-1, 2), axis=0)
+        ptos = np.unique(tried.pto[batch].reshape(-1, 2), axis=0)
         scenes[name] = [
             dots(places, "positions tried", BLUE, 6),
             dots(ptos, "PTOs tried", ORANGE, 6).update(xaxis="x2", yaxis="y2"),
         ]
     ranges = (limits + 0.04 * np.ptp(limits, axis=0) * [[-1], [1]]).T
     titles = ["East (m)", "North (m)", "Spring k (kN/m)", "Damper d (kN·s/m)"]
-    for axis, title, ends in zip(
-        ["xaxis", "yaxis", "xaxis2", "yaxis2"], titles, ranges, strict=True
-    ):
+    axes = ["xaxis", "yaxis", "xaxis2", "yaxis2"]
+    for axis, title, ends in zip(axes, titles, ranges, strict=True):
         fig.layout[axis].update(title=title, range=ends)
     return animate(fig, scenes, prefix, active)
 

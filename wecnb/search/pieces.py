@@ -16,7 +16,7 @@ from ..base.checks import Array
 from ..farm.layout import Layout
 from ..problem.budget import Search
 
-# %% ../../nbs/search/pieces.ipynb #1edf257a
+# %% ../../nbs/search/pieces.ipynb #a70d71c3
 @dataclass
 class Part:
     """Some `columns` of a `layout`, as an array of numbers in [0, 1] with one row a buoy."""
@@ -41,7 +41,7 @@ class Part:
 
     def placed(self, unit: Array) -> Layout:
         """The layout with these columns set."""
-        layout = Layout(self.layout.copy())
+        layout = Layout(self.layout).copy()
         layout[:, self.columns] = self.low + self.span * np.minimum(np.maximum(unit, 0), 1)
         rules, points = self.search.problem.rules, layout.position
         if len(layout) == rules.buoys:

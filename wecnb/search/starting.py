@@ -5,19 +5,18 @@
 # %% auto #0
 __all__ = ['filled', 'mended_start', 'may_turn', 'faced_alone', 'faced_together']
 
-# %% ../../nbs/search/starting.ipynb #0a0965e8
+# %% ../../nbs/search/starting.ipynb #a611f941
 from dataclasses import replace
 
 import numpy as np
 
 from ..base.checks import Array, InputError
 from ..farm.farm import Farm
-from ..farm.layout import Layout
+from ..farm.layout import POSITION, PTO, Layout
 from ..power.simulator import Simulator
 from ..power.survey import survey
 from ..problem.budget import Search, tune
 from ..problem.problem import Problem
-from .pieces import POSITION, PTO
 
 # %% ../../nbs/search/starting.ipynb #fad98e0e
 def filled(search: Search, layout: Array) -> Layout:

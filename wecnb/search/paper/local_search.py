@@ -15,14 +15,14 @@ from ...farm.layout import PTO, Layout
 from ...problem.budget import Search, Stop
 from ..pieces import Part, nelder_mead
 
-# %% ../../../nbs/search/paper/local_search.ipynb #30afd646
+# %% ../../../nbs/search/paper/local_search.ipynb #164ee68b
 def first_buoy(search: Search, start: str) -> Layout:
     """A layout of one buoy, at the "bottom-right", the "bottom-centre" or a "random" place."""
     rules = search.problem.rules
     (_, south), (east, north) = rules.room.bounds
     places = {"bottom-right": (east, south), "bottom-centre": (east, (south + north) / 2)}
     start = known_name("start", start, [*places, "random"])
-    layout = Layout(search.problem.random_layout(search.rng)[:1])
+    layout: Layout = search.problem.random_layout(search.rng)[:1]
     if start != "random":
         layout.position = rules.room.nearest(np.array([places[start]]))
     if rules.violation(layout):  # too far from the substation

@@ -49,7 +49,6 @@ def test_the_wave_field_is_the_farms_own_and_has_a_shadow(model, pair):
     offset = (east + 1j * north) * np.exp(-1j * np.radians(270 - direction))
     radius = model.buoy.radius
     lee = (offset.real > 2 * radius) & (abs(offset.imag) < 2 * radius)
-    print("LEE", np.nanmean(drawn.z[lee]) / SITE.resource, np.nanmean(drawn.z[offset.real < -2*radius]) / SITE.resource)
     assert np.nanmean(drawn.z[lee]) < 0.97 * SITE.resource
 
 

@@ -23,14 +23,12 @@ def assert_legal(run):
     assert run.power == evaluate(farm, problem.site, model=problem.model).power
 
 
-@pytest.fixture
-def counted(monkeypatch):
-    """Runs `optimise`, and returns the run and the evaluations that the simulator really made.
+def counted(problem, method, **options):
+    """A run, and the evaluations that the simulator really made while the method ran.
 
-    Solving n of N buoys counts (n/N)², and twice that with slopes. Only the lone buoy on the
-    origin, with which a search tunes the PTO, is free.
+    Solving n of N buoys counts (n/N)², and twice that with slopes. Only the tuned lone buoy, on
+    the origin, is free.
     """
-    optimise(Problem(SYDNEY, 2), evaluations=20)  # the first search of a process tries each kernel
     measure, slopes, holding, work = Simulator.measure, Simulator.slopes, Simulator.holding, []
 
     def count(layout, times=1):
@@ -45,25 +43,24 @@ def counted(monkeypatch):
         quick = holding(simulator, others)
         return lambda layout: quick(count(layout))
 
-    monkeypatch.setattr(Simulator, "measure", lambda self, layout: measure(self, count(layout)))
-    monkeypatch.setattr(Simulator, "slopes", counted_slopes)
-    monkeypatch.setattr(Simulator, "holding", counted_holding)
+    def watched(search):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(Simulator, "measure", lambda self, layout: measure(self, count(layout)))
+            patch.setattr(Simulator, "slopes", counted_slopes)
+            patch.setattr(Simulator, "holding", counted_holding)
+            method(search)
 
-    def run(problem, method, **options):
-        work.clear()
-        return optimise(problem, method, **options), sum(work) / problem.buoys**2
-
-    return run
+    return optimise(problem, watched, **options), sum(work) / problem.buoys**2
 
 
 @every_method
-def test_does_no_more_work_than_its_budget_and_reports_all_of_it(counted, method):
-    run, work = counted(Problem(SYDNEY, 5), method, seed=4, evaluations=100)
+def test_does_no_more_work_than_its_budget_and_reports_all_of_it(method):
+    run, work = counted(Problem(SYDNEY, 5), METHODS[method].function, seed=4, evaluations=100)
     assert 0 < work <= 100
     assert run.evaluations == pytest.approx(work)
 
 
-def test_the_count_catches_a_method_that_overspends(counted):
+def test_the_count_catches_a_method_that_overspends():
     def off_the_books(search):
         layout = search.first_layout()
         search.score(layout)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/api.ipynb #de25e0b4
+# %% ../nbs/api.ipynb #da880277
 import ast as _ast
 from importlib import import_module as _import_module
 from inspect import getsource as _getsource
@@ -13,10 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from .base.checks import InputError
 from .base.moved import keep_old_paths as _keep_old_paths
-from .devices.hull.device import Device
-from .devices.hull.storage import read_device
+from .devices.hull.device import Device, read_device
 from .devices.sphere.buoy import Buoy
-from .farm import hulls as _hulls
 from .farm.farm import Farm
 from .farm.field import wave_field
 from .farm.hydrodynamics import hydrodynamics

@@ -1,6 +1,7 @@
 """Devices of any shape: against Capytaine and the multipoles, from files, and given bad input."""
 
 import json
+import pickle
 from dataclasses import replace
 
 import capytaine as cpt
@@ -15,7 +16,7 @@ from wecnb.cli.main import main
 from wecnb.devices.catalogue import flap_design, float_design, two_body_design
 from wecnb.devices.hull import solver as device_solver
 from wecnb.devices.hull import storage as device_file
-from wecnb.devices.hull.building import build_device
+from wecnb.devices.hull.device import build_device
 from wecnb.devices.hull.mesh import Hull, box, panels_of, revolved
 from wecnb.farm.hydrodynamics import response
 from wecnb.files.hulls.description import read_design
@@ -146,6 +147,26 @@ def test_another_depth_is_solved_once(tmp_path, monkeypatch):
     assert Model(device, depth=13).depth == 13
     with pytest.raises(InputError, match="hits the seabed"):
         Model(device, depth=4)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_device_keeps_its_chosen_settings_at_another_depth():
+    left_out = {"default_d": None, "k_bounds": None, "d_bounds": None}
+    device = build_device(**float_design(0.2) | {"band": (0.4, 1.2)} | left_out)
+    shallow = Model(device, depth=6).buoy
+    assert replace(shallow, **left_out).default_d != device.default_d  # the depth does matter
+    for each in (shallow, shallow.with_drag(1)):
+        assert all(getattr(each, name) == getattr(device, name) for name in left_out)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_model_gives_a_device_back_its_own_depth():
+    device = build_device(**float_design(0.2) | {"band": (0.4, 1.2)})
+    shallow = Model(device, depth=40)
+    assert shallow.buoy.depth == 40 and replace(shallow, efficiency=0.9).buoy == shallow.buoy
+    for each in (shallow, pickle.loads(pickle.dumps(shallow))):
+        own = replace(each, depth=None)
+        assert own == Model(device) and own.depth is None and own.buoy == device
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -6,7 +6,7 @@
 __all__ = ['BUOY', 'DEVICE', 'WATER', 'OPERATION', 'GRID', 'SITING', 'RULES', 'BUDGET', 'SEARCH', 'STARTS', 'FRONT', 'CLUSTER',
            'STUDY', 'MATRIX', 'parser', 'refuse', 'model_of', 'site_of', 'lease_of', 'siting_of', 'problem_of']
 
-# %% ../../nbs/cli/options.ipynb #afa6bba3
+# %% ../../nbs/cli/options.ipynb #fb1b834d
 import argparse
 import math
 from argparse import Namespace
@@ -21,7 +21,7 @@ from . import site as site_command
 from .command import Options, Parser, flag, step
 from .site import SPECTRUM as SPECTRUM
 from .site import waves_of
-from ..devices.hull.storage import find_device
+from ..devices.hull.device import find_device
 from ..devices.sphere.buoy import Buoy
 from ..farm.model import Model
 from ..files.costs import read_costs

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['races', 'benchmark']
 
-# %% ../../nbs/study/bench.ipynb #ea03ebf5
+# %% ../../nbs/study/bench.ipynb #a313fc5b
 import multiprocessing
 import platform
 import re
@@ -22,21 +22,17 @@ from scipy.linalg.lapack import zgesv
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from ..devices.hull.device import Device
-from ..devices.hull.building import build_device
 from ..devices.catalogue import float_design
+from ..devices.hull.device import Device, build_device
 from ..farm.farm import Farm
 from ..farm.model import PAPER_MODEL, Model
-from ..sea.sites import Site
-from ..power.evaluate import evaluate
-from ..power.evaluate import gradient
+from ..power.evaluate import evaluate, gradient
 from ..problem.budget import Search
 from ..problem.problem import Problem
+from ..sea.sites import Site
 from ..search.optimise import compile_kernels
-from .races import extra_races
-from .panels import whole_farm_power
-from .panels import panel_method
-from .races import PAPER_GRID, Job, race, random_farms, seconds
+from .panels import panel_method, whole_farm_power
+from .races import PAPER_GRID, Job, extra_races, race, random_farms, seconds
 
 # %% ../../nbs/study/bench.ipynb #fb47596a
 def _lapack(size: int) -> Job:

@@ -1299,7 +1299,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'wecnb.plots.devices._hull': ('plots/devices.html#_hull', 'wecnb/plots/devices.py'),
                                      'wecnb.plots.devices._patch': ('plots/devices.html#_patch', 'wecnb/plots/devices.py'),
                                      'wecnb.plots.devices._sphere': ('plots/devices.html#_sphere', 'wecnb/plots/devices.py'),
-                                     'wecnb.plots.devices._with_drag': ('plots/devices.html#_with_drag', 'wecnb/plots/devices.py'),
                                      'wecnb.plots.devices.converged_note': ('plots/devices.html#converged_note', 'wecnb/plots/devices.py'),
                                      'wecnb.plots.devices.lone_curves': ('plots/devices.html#lone_curves', 'wecnb/plots/devices.py'),
                                      'wecnb.plots.devices.plot_buoy': ('plots/devices.html#plot_buoy', 'wecnb/plots/devices.py'),

@@ -20,7 +20,7 @@ from . import site as site_command
 from .command import Options, Parser, flag, step, supplied
 from .site import SPECTRUM as SPECTRUM
 from .site import waves_of
-from ..devices.hull.storage import find_device
+from ..devices.hull.device import find_device
 from ..devices.sphere.buoy import Buoy
 from ..farm.model import Model
 from ..files.costs import read_costs

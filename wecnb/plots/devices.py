@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_buoy', 'lone_curves', 'converged_note', 'response_title', 'plot_response', 'plot_power_matrix']
 
-# %% ../../nbs/plots/devices.ipynb #e1cfe82f
+# %% ../../nbs/plots/devices.ipynb #5b498a1c
 from dataclasses import replace
 from functools import singledispatch
 
@@ -16,18 +16,17 @@ import shapely
 
 from ..base.checks import Array, InputError
 from ..devices.hull.device import Device
-from ..devices.protocol import AnyDevice, Lone
+from ..devices.protocol import AnyDevice
 from ..devices.sphere.buoy import Buoy
 from ..farm.farm import Farm
 from ..farm.model import PAPER_MODEL, Model
 from .theme import BLUE, GREY, INK, ORANGE, RED, figure, label
 from ..power.evaluate import evaluate
-from ..power.frequencies import Tunings
-from ..power.grid import sized_grid
-from ..power.lone_drag import alone, mean_drag, pooled
+from ..power.lone_drag import year_drag
 from ..power.result import Result
 from ..power.survey import survey
 from ..power.trust import converged_power
+from ..sea.cases import cases_of
 from ..sea.sites import Site
 
 # %% ../../nbs/plots/devices.ipynb #e2246cd9
@@ -97,21 +96,13 @@ def plot_buoy(model: Model = PAPER_MODEL) -> go.Figure:
     """The model's device to scale: the sphere with its tethers, a wet hull, or else an outline."""
     return _drawing(model.buoy, model).update_traces(hoverinfo="skip")
 
-# %% ../../nbs/plots/devices.ipynb #deb16378
-def _with_drag(lone: Lone, site: Site, k: float, d: float, model: Model) -> Lone:
-    if not model.buoy.drag:
-        return lone
-    sea, grid = pooled(site, model), sized_grid(site, model, Tunings(((k, d),), 0.0), 0.0)
-    dampers = mean_drag(alone(grid, sea, np.array([[k, d]])), sea)[0]
-    return replace(lone, impedance=lone.impedance + np.diag(dampers))
-
-
+# %% ../../nbs/plots/devices.ipynb #78fd5bc2
 def lone_curves(site: Site, k: float, d: float, model: Model) -> tuple[Array, Array, Array]:
     """Frequencies, the site's mean spectrum, and a lone buoy's power in waves of 1 m amplitude.
 
     The power is averaged over the site's directions. The frequencies crowd round each sharp peak.
     """
-    surveyed = survey(site, model)
+    surveyed = survey(cases_of(site), model)
     ladder = surveyed.lone.omega
     energy = np.cumsum(ladder * site.density(ladder)[1].sum(axis=1))
     low, high = ladder[energy.searchsorted(energy[-1] * np.array([1e-9, 0.995]))]
@@ -119,7 +110,8 @@ def lone_curves(site: Site, k: float, d: float, model: Model) -> tuple[Array, Ar
     crowds = [p.real + p.imag * np.sinh(np.arange(-4, 4, 0.2)) for p in poles[poles.imag < 0.03]]
     omega = np.unique(np.r_[np.linspace(low, high, 240), *crowds].clip(low, high))
     bearings, weights = site.weights(omega)
-    lone = _with_drag(surveyed.at(omega), site, k, d, model)
+    lone, drag = surveyed.at(omega), year_drag(cases_of(site), model, k, d)
+    lone = replace(lone, impedance=lone.impedance + np.diag(drag))
     power = np.average(lone.power(k, d, bearings), axis=1, weights=weights + 1e-300)
     return omega, site.density(omega)[1].sum(axis=1), power
 

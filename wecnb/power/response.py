@@ -180,7 +180,7 @@ def settle(water: Condensed, cases: Cases, pto: Pto) -> tuple[Response, Array]:
     response = Response(cases, device, pto, solved_with, velocity, displacement, lone.power)
     return _last_move(response, lone.elasticity), lone.elasticity
 
-# %% ../../nbs/power/response.ipynb #01199183
+# %% ../../nbs/power/response.ipynb #b60ff498
 def _integrated(
     water: Condensed, span: slice, cases: Cases, velocities: Array, which: Pick, used: Pick
 ) -> Array:
@@ -202,9 +202,9 @@ def _without_drag(water: Condensed, cases: Cases, pto: Pto) -> Response:
     grid, device = water.grid, water.grid.model.buoy
     tuned = replace(water, layout=Layout.of(water.layout.position, np.c_[pto.k[0], pto.d[0]]))
     found = np.zeros(1)
-    for span, velocities in tuned.drag_free_velocities():
+    for span, u in tuned.drag_free_velocities():
         report("Sea states", span.start / len(grid.omega))
-        found = found + _integrated(water, span, cases, velocities, ALL, ALL)
+        found = found + _integrated(water, span, cases, u, ALL, ALL)
     report("Sea states", 1)
     velocity, displacement = found[:, :, VELOCITY], found[:, :, DISPLACEMENT]
     lone_power = alone_without_drag(water, cases, pto.k[0], pto.d[0])

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['filled', 'mended_start', 'may_turn', 'faced_alone', 'faced_together']
 
-# %% ../../nbs/search/starting.ipynb #a611f941
+# %% ../../nbs/search/starting.ipynb #21cb4231
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..power.simulator import Simulator
 from ..power.survey import survey
 from ..problem.budget import Search, tune
 from ..problem.problem import Problem
+from ..sea.cases import cases_of
 
 # %% ../../nbs/search/starting.ipynb #fad98e0e
 def filled(search: Search, layout: Array) -> Layout:
@@ -51,7 +52,7 @@ def mended_start(search: Search, farm: Farm) -> tuple[Layout, list[str]]:
         changes.append("its PTO settings were brought within the bounds")
     return layout, [f"The starting layout was mended: {'; '.join(changes)}."] * bool(changes)
 
-# %% ../../nbs/search/starting.ipynb #05e939dd
+# %% ../../nbs/search/starting.ipynb #6fc51901
 def may_turn(problem: Problem) -> bool:
     """Whether the facing is the search's to choose."""
     return bool(problem.model.buoy.turns) and problem.model.facing is None
@@ -78,7 +79,7 @@ def faced_alone(problem: Problem) -> Problem:
     ahead, step = problem.site.main_direction, 20
     turns = np.arange(0, 360, step)
     models = (replace(problem.model, facing=ahead + turn) for turn in turns)
-    surveys = [survey(problem.site, model) for model in models]
+    surveys = [survey(cases_of(problem.site), model) for model in models]
     pto = tune(lambda pto: surveys[0].power(*pto), problem.limits[:, 2:])
     powers = np.array([lone.power(*pto) for lone in surveys])
     best = int(np.argmax(powers * (1 + 1e-3 * np.cos(np.radians(turns)))))  # a tie goes to ahead

@@ -1,4 +1,9 @@
-"""From the notebooks' saved outputs to static pages that need no network."""
+"""Build the site from the notebooks' saved outputs, as static pages that need no network.
+
+`make docs` runs no chapter. It copies each notebook to `_proc/` as a page, and lets `smalldocs`
+render that by `_quarto.yml`. Then it puts Plotly and KaTeX beside the pages. KaTeX comes from npm,
+the first time.
+"""
 
 import json
 import re
@@ -19,7 +24,11 @@ def _prose(part: Tag) -> str:
 
 
 def search_entries(page: str, href: str) -> list[dict[str, str]]:
-    """The entries of one rendered page: one for each section, and one for each defined term."""
+    """The entries of one rendered page: one for each section, and one for each defined term.
+
+    A result should read as a sentence, so an entry holds prose and no code. A term in bold is being
+    defined: its sentence, or its row of a table, is the entry that `book.js` ranks first.
+    """
     main = BeautifulSoup(page[page.index("<main") : page.index("</main>")], "html.parser")
     for unread in main.select("nav, details, pre, .plot, .cell-output table, .math.display"):
         unread.extract()
@@ -42,6 +51,7 @@ def search_entries(page: str, href: str) -> list[dict[str, str]]:
 
 
 _KATEX = "katex@0.16.22"
+_LESSONS = ("index", "course", "guide")  # their code is there to be copied, imports and all
 
 
 def _katex(cache: Path) -> Path:
@@ -55,26 +65,29 @@ def _katex(cache: Path) -> Path:
     return folder / "package"
 
 
-def _stage(source: Path, staged: Path, only: tuple[str, ...]) -> None:
+def stage(source: Path, staged: Path, only: tuple[str, ...] = ()) -> None:
+    """Copy a folder of notebooks as pages, with its other files. `only` keeps just those named."""
+    if unknown := [name for name in only if not (source / f"{name}.ipynb").is_file()]:
+        raise ValueError(f"{source} has no notebook {unknown[0]}. Name one as devices/sphere/buoy.")
     shutil.copytree(source, staged, ignore=shutil.ignore_patterns(".*"))
     for path in staged.rglob("*.ipynb"):
         name, notebook = path.relative_to(staged).with_suffix(""), json.loads(path.read_bytes())
         if only and name.as_posix() not in only:
             path.unlink()
         else:
-            lesson = name.parts[0] in ("index", "course", "guide")
-            path.write_text(json.dumps(as_page(notebook, lesson)))
+            path.write_text(json.dumps(as_page(notebook, lesson=name.parts[0] in _LESSONS)))
 
 
 def build_site(root: Path = Path(), only: tuple[str, ...] = ()) -> Path:
     """Build the site of the checkout at `root`, check its links, and return its folder.
 
-    For a quick look, `only` names a few pages, such as "model/buoy". Links then go unchecked.
+    For a quick look, `only` names a few pages, such as "devices/sphere/buoy" or "api". Links then
+    go unchecked.
     """
     katex, staged, site = _katex(root / ".katex_cache"), root / "_proc", root / "_docs"
     for folder in (staged, site):
         shutil.rmtree(folder, ignore_errors=True)
-    _stage(root / "nbs", staged, only)
+    stage(root / "nbs", staged, only)
     render = [str(Path(sys.executable).with_name("smalldocs")), "render", "--quiet", str(staged)]
     subprocess.run(render if only else [*render, "--strict"], check=True, capture_output=bool(only))
     (staged / "_docs").rename(site)
@@ -94,6 +107,7 @@ def build_site(root: Path = Path(), only: tuple[str, ...] = ()) -> Path:
         tags = "".join(f'<script defer src="{up}{name}"></script>' for name in scripts)
         path.write_text(page.replace("</head>", f"{tags}</head>", 1), "utf-8")
     (site / "search.json").write_text(json.dumps(index))
+    # Browsers will not fetch a file from the disk, but they will load a script from it.
     (site / "search.js").write_text(f"window.searchIndex = {json.dumps(index)}")
     return site
 

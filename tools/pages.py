@@ -1,4 +1,20 @@
-"""What a reader sees of each cell, and what folds away."""
+"""Turn a notebook into a page of the site: what a reader sees of each cell, and what folds away.
+
+A notebook holds a lesson, the code that it exports, and its tests. A page shows the lesson, and
+keeps the rest one click away.
+
+In the notebook                          On the page
+---------------------------------------  -------------------------------------------------------
+The first cell, `# Title`, `> summary`   the title and the subtitle
+`#| exports`                             shown
+`#| export`, `#| hide`                   left out
+Nothing but imports                      left out, except in a lesson, which is there to be copied
+`#| code-fold: true`                     the code folds, and its outputs show
+`#| code-summary: Words` after that      the words on the fold
+Assertions                               folded, unless the cell begins `#| code-fold: false`
+A heading that begins with "Solution"    folds with everything under it
+A Plotly figure                          an empty box that `book.js` fills
+"""
 
 import ast
 import html
@@ -22,7 +38,7 @@ def _character(command: re.Match[str]) -> str:
 
 
 def plain_maths(tex: str) -> str:
-    """A short formula in ordinary characters."""
+    """A short formula in ordinary characters: subtitles and search results are not typeset."""
     tex = re.sub(r"\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}", r"(\1)/(\2)", tex)
     return re.sub(r"\\.|[{}_]", "", re.sub(r"\\([A-Za-z]+)", _character, tex))
 
@@ -36,6 +52,7 @@ _FOLDED = "#| code-fold: true\n#| code-summary: Check\n"
 
 
 def _is_check(node: ast.AST) -> bool:
+    """Whether it is an assertion, a call such as `test_fail`, or a block of nothing else."""
     if isinstance(node, ast.For | ast.With):
         return all(map(_is_check, node.body))
     call = ast.unparse(node) if isinstance(node, ast.Expr) else ""
@@ -55,6 +72,11 @@ def _names(nodes: Iterable[ast.AST], use: type) -> set[str]:
 
 
 def _fold_checks(cell: Cell, lesson: bool) -> list[Cell]:
+    """Move a cell's checks to a folded cell, unless a later line changes what they speak of.
+
+    A loop that also does other work is shown without its checks, and whole in the folded cell.
+    Outside a lesson, a cell that asserts and shows nothing is a test, and folds whole.
+    """
     try:
         body = ast.parse(cell["source"]).body
     except SyntaxError:  # a shell command
@@ -83,6 +105,7 @@ def _raw(source: str) -> Cell:
 
 
 def _fold_solutions(cells: Iterable[Cell]) -> Iterator[Cell]:
+    """A solution runs from its heading to the next heading of the same or a higher level."""
     end, level = _raw(":::::\n\n```{=html}\n</details>\n```"), 0
     for cell in cells:
         text = cell["source"] if cell["cell_type"] == "markdown" else ""

@@ -1,4 +1,8 @@
-"""Photographs of the widgets in JupyterLab, and of the farm in the README."""
+"""Photograph the widgets in JupyterLab, and the farm in the README.
+
+A widget needs a kernel, and a README cannot run Plotly, so each shows a picture. Run
+`python -m tools.pictures` from the checkout's root to make them all again. It needs Chromium.
+"""
 
 import os
 import re
@@ -49,7 +53,11 @@ def _port(lab: "subprocess.Popen[bytes]", log: Path) -> int:
 
 @contextmanager
 def live_notebook(page: Any, cells: Sequence[str]) -> Iterator[None]:
-    """Open a notebook of these cells in a fresh JupyterLab on a browser's `page`, and run them."""
+    """Open a notebook of these cells in a fresh JupyterLab on a browser's `page`, and run them.
+
+    The lab listens only on this machine, behind a random token, with its settings in a scratch
+    folder. The browser tests use it too.
+    """
     import nbformat
 
     with TemporaryDirectory() as name:
@@ -77,6 +85,7 @@ WIDGETS = ("pto_widget", "field_widget", "farm_widget", "search_widget")
 
 
 def _save(element: Any, path: Path) -> None:
+    """Save a picture in 256 colours, which keeps it to some tens of kilobytes."""
     from PIL import Image
 
     small = BytesIO()
@@ -90,7 +99,7 @@ def take_pictures(root: Path = Path()) -> None:
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1300, "height": 3600})
         page.set_default_timeout(180_000)
-        farm = plot_farm(optimise(Problem(Site.named("perth"), 16)))
+        farm = plot_farm(optimise(Problem(Site.named("perth"), 16)))  # as `make run` finds it
         farm.update_layout(width=640, height=500, margin_t=40, title_text="16 buoys at Perth")
         page.set_content(farm.to_html({"displayModeBar": False}))
         page.locator(".scatterlayer .point").first.wait_for()

@@ -1,4 +1,9 @@
-"""Signatures come from the code, and each parameter is explained once."""
+"""Write the entries of the API page, with signatures from the code and meanings from a glossary.
+
+A parameter means the same wherever it has the same name: `site` is always a `Site`, and `k` always
+a spring in N/m. So one glossary serves every entry. Where a name means something else, it has a
+line for `owner.name`. A parameter with no line is an error, so the page cannot fall behind.
+"""
 
 import inspect
 from typing import Any
@@ -135,7 +140,7 @@ class _Shown(str):
 
 
 def _parameters(function: Any) -> list[inspect.Parameter]:
-    """Without types, and with ... for a default that is long or that wecnb chooses."""
+    """Without types, and with ... for a default that is too long to show."""
 
     def brief(value: Any) -> Any:
         hidden = len(repr(value)) > 24 or repr(value) == "<factory>"
@@ -179,6 +184,7 @@ def entry(name: str, members: str = "", made_by: str = "", **fields: str) -> str
     parameters = [] if made_by else _parameters(value)
     summary, *more = (inspect.getdoc(value) or "").split("\n\n")
     names = [*inspect.signature(value).parameters]
+    # A paragraph that explains parameters is left to the table.
     more = [text for text in more if not any(f"`{each}`" in text for each in names)]
     chapter = value.__module__.removeprefix("wecnb.").replace(".", "/")
     call = f"::: {{.signature}}\n`wecnb.{name}{inspect.Signature(parameters)}`\n:::"

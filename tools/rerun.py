@@ -1,4 +1,9 @@
-"""Execute the notebooks, each in a kernel of its own, and save what they draw."""
+"""Execute the notebooks, each in a kernel of its own, and with --save keep what they draw.
+
+Notebooks that share a kernel share more than variables: print options, warning filters, caches and
+patched modules. One can then pass only because another ran first. So each gets its own process.
+`make figures` runs them and saves their outputs. `make test` runs them, and saves nothing.
+"""
 
 import asyncio
 import multiprocessing
@@ -15,6 +20,7 @@ from wecnb.base.storage import write_file
 
 _LIBRARIES = """ipykernel.kernelapp nbformat numba.np.arraymath numba.np.linalg numba.typed cma
 numba.parfors.parfor pandas plotly.graph_objects scipy.optimize scipy.spatial scipy.stats shapely"""
+# Show a Series as a table, and a warning without the path of the file that gave it.
 _START_UP = """
 get_ipython().display_formatter.formatters["text/html"].for_type(
     __import__("pandas").Series,
@@ -40,10 +46,12 @@ def _serve(connection: str, folder: Path) -> None:
 
 
 def _start_kernel(connection: str, folder: Path) -> Any:
+    """Importing the libraries takes longer than most chapters, so fork a server that has them."""
     forks = "forkserver" in multiprocessing.get_all_start_methods()
     context: Any = multiprocessing.get_context("forkserver" if forks else "spawn")
     if forks:
         context.set_forkserver_preload(_LIBRARIES.split())
+    # This renderer saves a figure as data, without Plotly's 5 MB script.
     quiet = {"PLOTLY_RENDERER": "plotly_mimetype", "NUMBA_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     search_path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     kernel = context.Process(target=_serve, args=(connection, folder))
@@ -52,7 +60,7 @@ def _start_kernel(connection: str, folder: Path) -> Any:
     return kernel
 
 
-_WIDGET = "application/vnd.jupyter.widget-view+json"
+_WIDGET = "application/vnd.jupyter.widget-view+json"  # dropped: it is nothing without its kernel
 
 
 async def _execute(notebook: Any, folder: Path) -> None:
@@ -108,6 +116,7 @@ async def _passes(path: Path, save: bool, cores: asyncio.Semaphore) -> bool:
     return True
 
 
+# These folders go first, so that no core is left alone with a long chapter at the end.
 _LONGEST = ("course", "results", "kernel", "study", "search")
 
 
@@ -118,7 +127,7 @@ def rerun(paths: list[Path], save: bool, cores: int = 1) -> int:
         free = asyncio.Semaphore(cores)
         return sum(await asyncio.gather(*(_passes(path, save, free) for path in paths)))
 
-    from jupyter_core.utils import run_sync  # unlike asyncio.run, it works inside a notebook
+    from jupyter_core.utils import run_sync  # unlike asyncio.run, it works where a loop is running
 
     return run_sync(queue)()
 

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import wecnb
-from wecnb.power.resolution import integrate
+from wecnb.power.grid import Term
+from wecnb.power.resolution import resolve
 from wecnb.power.trust import converged_power, fragility, grid_doubts
+from wecnb.sea.cases import cases_of
 from wecnb.sea.sites import spectrum
 
 PERTH = wecnb.Site.named("perth")
@@ -125,7 +127,16 @@ def test_a_gain_from_one_long_crested_direction_is_called_fragile():
 def test_a_large_farm_takes_the_exact_part_from_a_coarse_grid_only_if_it_is_small(gap, same):
     farm, model = wecnb.Farm(*gap * np.indices((3, 7)).reshape(2, -1)), wecnb.Model(order=3)
     sea = wecnb.Site(2, 9, 250, direction_width=15)
-    grid = integrate(sea, model, farm.layout).grid
-    whole = grid.solve(farm.layout, fast=False).measures[:, 0]
+    grid = resolve(cases_of(sea), model, farm.layout).grid
+    whole = grid.solve(farm.layout, term=Term(fast=False)).measures.power
     found = wecnb.evaluate(farm, sea, model=model).buoy_power
     assert found == pytest.approx(whole, rel=5e-5) and np.array_equal(found, whole) == same
+
+
+@pytest.mark.parametrize("site", [PERTH, replace(wecnb.Site.named("sydney-buoy"), spreading=25)])
+def test_each_device_summed_over_the_cases_has_the_power_that_brute_force_finds(site):
+    farm = wecnb.Farm(*140.0 * np.indices((3, 3)).reshape(2, -1))
+    fine = wecnb.Model(depth=60, frequencies=np.geomspace(0.15, 4, 500))
+    true = wecnb.evaluate(farm, spelt_out(site), True, fine).buoy_power
+    found = wecnb.evaluate(farm, site, True, wecnb.Model(depth=60, efficiency=0.5)).buoy_power
+    assert 2 * found == pytest.approx(true, rel=3e-4)

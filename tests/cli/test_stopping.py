@@ -11,9 +11,10 @@ import pytest
 from conftest import wait_for
 
 import wecnb
+from wecnb.base.deadline import Deadline
 from wecnb.base.storage import staged
 from wecnb.report import outputs
-from wecnb.report.assessment import Allowance, assess_run
+from wecnb.report.assessment import assess_run
 from wecnb.report.report import report_page
 
 SMALL = ["optimise", "--site", "perth", "--buoys", 3, "--evaluations", 100, "--out", "farm"]
@@ -94,21 +95,12 @@ def test_a_tiny_budget_gives_a_sensible_farm_and_says_so(cli):
     assert found.err.count("stopped early") == 1
 
 
-def test_checks_that_do_not_fit_are_dropped_and_named(cli, monkeypatch):
-    monkeypatch.setattr(Allowance, "left", 0.0)
-    found = cli(*SMALL, "--seconds", 60, "--json")
-    assert found.status == 0 and found.json["grid_gain"] is found.json["fragility"] is None
-    assert (
-        "no time to find" in found.err and "no time to find" in Path("farm/report.html").read_text()
-    )
-
-
 def test_a_result_cut_short_solves_no_sea_state_for_its_files(tmp_path, monkeypatch):
     problem = wecnb.Problem(wecnb.Site([2, 3], 12, 250), 2, model=wecnb.Model(efficiency=0.8))
     wecnb.optimise(problem, evaluations=40).save(tmp_path / "run.json")
     run = wecnb.read_run(tmp_path / "run.json")
     monkeypatch.setattr("wecnb.power.result.solve_states", None)
-    found = assess_run(run, Allowance(stopped="terminated"))
+    found = assess_run(run, Deadline.after(0))
     outputs.write_run(replace(run, result=found.result), report_page(run, found), tmp_path)
     assert found.content["absorbed_power"] is None and found.content["power"] == run.power
     assert "NaN" not in json.dumps(found.content) + (tmp_path / "layout.geojson").read_text()
@@ -116,11 +108,11 @@ def test_a_result_cut_short_solves_no_sea_state_for_its_files(tmp_path, monkeypa
 
 
 def test_a_signal_just_after_the_search_still_saves_the_run(cli, monkeypatch):
-    def search_then_signal(*arguments, **options):
+    def search_then_signal(reserve, *arguments, **options):
         run = wecnb.optimise(*arguments, **options)
         signal.raise_signal(signal.SIGTERM)
         return run
 
-    monkeypatch.setattr("wecnb.cli.optimise.optimise", search_then_signal)
+    monkeypatch.setattr("wecnb.cli.optimise.optimise_with_reserve", search_then_signal)
     found = cli(*SMALL, "--json")
     assert found.status == 143 and wecnb.read_run("farm/run.json").power == found.json["power"]

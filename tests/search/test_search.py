@@ -3,7 +3,6 @@
 import os
 import pickle
 import signal
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -12,9 +11,8 @@ import shapely
 
 import wecnb
 from wecnb import Area, Buoy, Costs, Farm, InputError, Model, Problem, Site, evaluate, optimise
-from wecnb.base.deadline import report
+from wecnb.farm.layout import Layout, Measures
 from wecnb.power.simulator import Simulator
-from wecnb.search import ending
 from wecnb.search import optimise as front_door
 from wecnb.search.front import front
 from wecnb.search.gradient.ascent import _height
@@ -60,19 +58,20 @@ def test_a_search_goes_on_from_a_refinement(method):
 
     class Flattering(Simulator):
         def measure(self, layout):
-            return 2 * super().measure(layout)
+            return Measures(2 * super().measure(layout))
 
         def refined(self, layout):
             return Problem(PERTH, 3).simulator if len(layout) == 3 else None
 
-    vars(problem)["simulator"] = Flattering(PERTH, Model(), 400, problem.limits[:, 2:])
+    vars(problem)["simulator"] = Flattering(PERTH, Model(), 400, problem.limits.pto)
     run = optimise(problem, method, evaluations=600)
     scores = [step.score for step in run.history]
     assert max(scores) == pytest.approx(run.power, rel=1e-3) and run.history[-1].cost > 90
 
 
 @pytest.mark.parametrize("site", [PERTH, SYDNEY])
-@pytest.mark.parametrize("budget", [{"evaluations": 3}, {"seconds": 1e-4}])
+@pytest.mark.parametrize("budget", [{"evaluations": 3}, {"seconds": 1e-9}])
+@pytest.mark.filterwarnings("ignore:There was no time")
 def test_the_first_farm_is_sensible_and_says_that_it_is_early(site, budget):
     lone = optimise(Problem(site, 1), evaluations=50).power
     with pytest.warns(UserWarning, match="stopped early"):
@@ -88,31 +87,28 @@ def test_a_poor_farm_is_reported_and_a_full_search_is_not():
     assert seconds == sorted(seconds) and 0 < seconds[-1] <= run.seconds
 
 
-def test_the_fast_model_stands_in_where_the_exact_one_would_not_fit(monkeypatch):
-    monkeypatch.setattr(ending, "evaluation_seconds", lambda f, s, fast, m: 0.001 if fast else 60)
-    with pytest.warns(UserWarning, match="fast model"):
-        run = optimise(Problem(PERTH, 4), seconds=0.2)
-    assert not run.exact and run.power == evaluate(run.farm, PERTH, fast=True).power
-
-
-def test_the_searchs_estimates_stand_in_where_no_full_model_fits(monkeypatch):
-    monkeypatch.setattr(ending, "evaluation_seconds", lambda *_: 60)
+def test_with_drag_the_searchs_estimates_are_near_the_full_model():
     problem = Problem(Site(2, 10, 270), 2, model=Model(Buoy(drag=0.5)))
     with pytest.warns(UserWarning, match="own estimates"):
-        run = optimise(problem, seconds=0.2)
+        run = optimise(problem, seconds=1e-9)
     assert run.power == pytest.approx(problem.evaluate(run.farm.layout).power, rel=0.02)
 
 
-def test_an_exact_evaluation_that_overruns_is_dropped(monkeypatch):
-    def slow(problem, layout, fast=False):
-        for step in range(0 if fast else 1000):
-            time.sleep(0.05)
-            report("Evaluating", step / 1000)
-        return evaluate(Farm(*layout.T), problem.site, fast)
+def test_a_run_counts_what_was_really_spent():
+    def cheats(search):
+        search.score(search.first_farm)
+        search.spent += 50
 
-    monkeypatch.setattr(Problem, "evaluate", slow)
-    with pytest.warns(UserWarning, match="fast model"):
-        assert not optimise(Problem(PERTH, 4), seconds=0.1).exact
+    assert optimise(Problem(PERTH, 2), cheats, evaluations=10).evaluations == 51
+
+
+def test_a_signal_before_the_first_farm_reaches_the_caller():
+    def interrupted(search):
+        for _ in range(2):
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        optimise(Problem(PERTH, 2), interrupted)
 
 
 @pytest.mark.parametrize(
@@ -193,9 +189,9 @@ def test_the_slopes_of_the_whole_goal_match_finite_differences():
     model = Model(Buoy(drag=0.5), rated_power=1.5e5, efficiency=0.8)
     limits = {"max_stroke": 0.5, "max_travel": 1.2, "substation": (0, 0), "costs": COSTS}
     search = wecnb.Search(Problem(PERTH, 3, model=model, **limits))
-    layout = np.array([[20, 30, 1.7e5, 6e4], [110, 60, 2e5, 9e4], [50, 170, 1.5e5, 7e4]])
+    layout = Layout([[20, 30, 1.7e5, 6e4], [110, 60, 2e5, 9e4], [50, 170, 1.5e5, 7e4]])
     step = np.random.default_rng(0).normal(size=layout.shape) * [1e-3, 1e-3, 1, 1]
-    ahead, behind = (_height(search, layout + sign * step, 1e5)[0] for sign in (1, -1))
+    ahead, behind = (_height(search, Layout(layout + sign * step), 1e5)[0] for sign in (1, -1))
     slopes = _height(search, layout, 1e5)[1]
     assert (ahead - behind) / 2 == pytest.approx((slopes * step).sum(), rel=1e-4)
 
@@ -242,6 +238,27 @@ def test_a_device_brings_its_defaults_and_the_search_turns_it(tmp_path):
     assert wecnb.read_run(tmp_path / "run.json").problem.model == run.problem.model
 
 
+@pytest.mark.parametrize("copy", [lambda problem: problem, lambda p: pickle.loads(pickle.dumps(p))])
+def test_a_changed_problem_chooses_afresh_what_was_left_out(copy):
+    def settings(problem):
+        return problem.spacing, problem.k_bounds, problem.d_bounds, problem.area.bounds.tolist()
+
+    flap = Model(wecnb.Device.named("flap"))
+    sphere, fresh = copy(Problem(PERTH, 4)), Problem(PERTH, 4, model=flap)
+    assert settings(sphere) == settings(Problem(PERTH, 4))
+    assert settings(replace(sphere, model=flap)) == settings(fresh)
+    assert all(a != b for a, b in zip(settings(sphere), settings(fresh), strict=True))
+    assert settings(replace(sphere, buoys=9)) == settings(Problem(PERTH, 9))
+
+    given = {"spacing": 90, "k_bounds": (1, 2e5), "d_bounds": (6e4, 3e5), "area": Area.square(700)}
+    own = copy(Problem(PERTH, 4, **given))
+    assert settings(replace(own, model=flap)) == settings(own)
+    assert settings(replace(own, model=flap, **dict.fromkeys(given))) == settings(fresh)
+
+    weak = copy(Problem(PERTH, 4, d_bounds=(1e3, 4e5)))
+    assert weak.model.converged and replace(weak, d_bounds=None).model == Model()
+
+
 def test_a_run_stores_all_of_its_problem(tmp_path):
     area = Area.square(400).without(shapely.box(300, -50, 500, 100))
     model = Model(Buoy(drag=0.5), depth=40, efficiency=0.8, rated_power=2e5, max_hs=6)
@@ -257,5 +274,6 @@ def test_a_run_stores_all_of_its_problem(tmp_path):
             == getattr(run, name)
             == getattr(pickle.loads(pickle.dumps(run)), name)
         )
+    assert type(again.history[-1].layout) is type(run.history[-1].layout) is Layout
     again.save(tmp_path / "again.json")
     assert (tmp_path / "again.json").read_text() == (tmp_path / "run.json").read_text()

@@ -1711,8 +1711,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'wecnb/problem/problem.py'),
                                        'wecnb.problem.problem.Problem.simulator': ( 'problem/problem.html#problem.simulator',
                                                                                     'wecnb/problem/problem.py'),
-                                       'wecnb.problem.problem.Problem.stroke_limit': ( 'problem/problem.html#problem.stroke_limit',
-                                                                                       'wecnb/problem/problem.py'),
                                        'wecnb.problem.problem.Problem.vector': ( 'problem/problem.html#problem.vector',
                                                                                  'wecnb/problem/problem.py'),
                                        'wecnb.problem.problem.Problem.violation': ( 'problem/problem.html#problem.violation',

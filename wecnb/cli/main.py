@@ -5,17 +5,16 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/main.ipynb #369616a6
+# %% ../../nbs/cli/main.ipynb #775a77c1
 import atexit
 import gc
 import json
-import time
 from argparse import Namespace
 from collections.abc import Sequence
 from pkgutil import resolve_name
 
 from ..base.checks import InputError
-from ..base.deadline import Signals, Stopped, now, step
+from ..base.deadline import PROCESS_BEGAN, Signals, Stopped, now, step
 from wecnb.cli.command import (
     STOPPED_STATUS,
     radian_doubts,
@@ -63,12 +62,12 @@ def _answer(arguments: Namespace) -> Answer:
         return Answer([], {"error": reason}, STOPPED_STATUS[reason])
     return answer._replace(content={"warnings": arguments.warnings} | answer.content)
 
-# %% ../../nbs/cli/main.ipynb #595b41f8
+# %% ../../nbs/cli/main.ipynb #1c01459a
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `wecnb`. The status is 0, or 2 for bad input, 1 for a failure, 130 after Ctrl-C."""
     began, signals = now(), Signals()
     if argv is None:  # the command is the whole process
-        began -= time.process_time()
+        began = PROCESS_BEGAN
         atexit.register(gc.freeze)  # spares it a second of tidying up
     with saying_warnings() as heard, signals.caught(), signals.breakable():
         try:

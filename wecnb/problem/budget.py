@@ -67,7 +67,7 @@ class Sample(NamedTuple):
     y: float
     stage: str
 
-# %% ../../nbs/problem/budget.ipynb #c87d0393
+# %% ../../nbs/problem/budget.ipynb #3f88dde2
 PATIENCE = 6000.0
 _TO_REFINE = 12  # the simulations that a check of the grid, and scoring again, must have time for
 
@@ -76,7 +76,7 @@ class Search:
     """What a method sees: the `problem`, an `rng`, and ways to score layouts within a budget.
 
     `start` is a legal layout to go on from, or None. A method sets `settled` once its best farm is
-    worth having, so that a small budget is not reported as an early stop.
+    a good one, so that a small budget is not reported as an early stop.
     """
 
     def __init__(

@@ -37,7 +37,7 @@ def penalty(metres: float) -> float:
     knee = 1e6
     return (min(metres, knee) + 1) ** 20 * max(metres / knee, 1) if metres else 0.0
 
-# %% ../../nbs/problem/problem.ipynb #3f131a1c
+# %% ../../nbs/problem/problem.ipynb #a8333bf7
 AREA_A_BUOY = 20_000.0  # m², at the paper's spacing
 
 
@@ -171,11 +171,6 @@ class Problem:
         if self.max_travel:
             motion.append(MotionLimit("travel", self.max_travel, self.limits, self.simulate))
         return Goal(self.rules, tuple(motion), self.costs)
-
-    @property
-    def stroke_limit(self) -> MotionLimit | None:
-        """The means to meet `max_stroke`, if there is one."""
-        return self.goal.motion[0] if self.max_stroke else None
 
     def evaluate(self, layout: Array, fast: bool = False) -> Result:
         """The figures to report for a layout."""

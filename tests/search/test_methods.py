@@ -18,7 +18,8 @@ def assert_legal(run):
     assert len(farm) == problem.buoys and farm.distances.min() >= problem.spacing - 1e-6
     assert shapely.intersects_xy(problem.area.shape, farm.x, farm.y).all()
     assert ((problem.limits[0] <= farm.layout) & (farm.layout <= problem.limits[1])).all()
-    assert run.power == evaluate(farm, problem.site, model=problem.model).power
+    assert run.exact or run.settings["seconds"]
+    assert run.power == evaluate(farm, problem.site, not run.exact, problem.model).power
 
 
 @every_method

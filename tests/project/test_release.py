@@ -16,9 +16,9 @@ STORED = Path(__file__).parents[1] / "stored"
 # Release 0.1 stored every name. These are what its guide imported, and what its pages listed.
 GUIDE_0_1 = "BENCH_FORMAT capytaine_line growth_table plot_growth race_table figure read_json"
 GUIDE_0_1 += " write_file"
-MEMBERS_0_1 = """Site.named Site.resource Site.main_direction Farm.layout Farm.distances Result.power
-Result.q Result.annual_energy Result.force Problem.bounds Problem.objective Problem.farm
-Problem.vector Problem.limits Problem.random_layout Problem.columns Area.square Area.from_lonlat
+MEMBERS_0_1 = """Site.named Site.resource Site.main_direction Farm.layout Farm.distances
+Result.power Result.q Result.annual_energy Result.force Problem.bounds Problem.objective
+Problem.farm Problem.vector Problem.limits Problem.random_layout Problem.columns Area.square Area.from_lonlat
 Area.to_lonlat Run.farm Run.power Run.q Run.power_at Run.save Search.score Search.progress
 Search.best Study.of Study.select Study.best Study.farm"""
 # Members that the course or the guide of release 0.2 used, beyond those on its API page.

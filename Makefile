@@ -18,7 +18,7 @@ lint: .venv/dev
 	$(BIN)/mypy
 
 exported: .venv/dev
-	$(BIN)/pytest -q tests/test_notebooks.py
+	$(BIN)/pytest -q tests/project/test_notebooks.py
 
 notebooks: .venv/dev
 	$(BIN)/python -m tools.rerun

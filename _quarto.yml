@@ -3,6 +3,7 @@ project:
   output-dir: _docs
   resources:
     - book.js
+    - guide/steps.svg
 
 format:
   html:
@@ -24,7 +25,7 @@ website:
       - text: Results
         href: results/records.ipynb
       - text: API
-        href: app/api.ipynb
+        href: api.ipynb
   sidebar:
     style: docked
     collapse-level: 1
@@ -46,16 +47,16 @@ website:
           - course/own_farm.ipynb
       - section: Try it live
         contents:
-          - widgets/slider_widgets.ipynb
-          - widgets/farm_widget.ipynb
-          - widgets/search_widget.ipynb
+          - widgets/sliders.ipynb
+          - widgets/farm.ipynb
+          - widgets/search.ipynb
       - section: Guide
         contents:
           - guide/own_device.ipynb
           - guide/command_line.ipynb
           - guide/wave_formats.ipynb
           - guide/file_formats.ipynb
-          - search/own_optimiser.ipynb
+          - guide/own_optimiser.ipynb
           - guide/conventions.ipynb
           - guide/limits.ipynb
           - guide/validation.ipynb
@@ -71,215 +72,179 @@ website:
           - results/time_domain.ipynb
           - results/devices.ipynb
           - results/cable_and_cost.ipynb
+          - results/depth.ipynb
+          - results/site_fit.ipynb
       - section: Reference
         contents:
-          - app/api.ipynb
+          - api.ipynb
           - guide/notation.ipynb
           - guide/paper_map.ipynb
+          - guide/example_data.ipynb
           - guide/bibliography.ipynb
       - section: How it works
         contents:
-          - section: The sea and the sphere
+          - section: The sea
             contents:
-              - model/sites.ipynb
-              - model/buoy.ipynb
-              - model/farm.ipynb
-              - model/settings.ipynb
-              - model/waves.ipynb
-              - model/multipoles.ipynb
-              - model/hydrodynamics.ipynb
-              - model/reduction.ipynb
-              - model/lone.ipynb
-              - model/field.ipynb
-              - model/depth.ipynb
-              - model/site_fit.ipynb
-          - section: Other devices
+              - sea/dispersion.ipynb
+              - sea/sites.ipynb
+              - sea/cases.ipynb
+          - section: Devices
             contents:
-              - model/device.ipynb
-              - model/device_float.ipynb
-              - model/device_flap.ipynb
-              - model/device_two_body.ipynb
-              - model/device_limits.ipynb
-              - model/device_shapes.ipynb
-              - model/device_hull.ipynb
-              - model/device_checks.ipynb
-              - model/device_symmetry.ipynb
-              - model/device_solver.ipynb
-              - model/device_tables.ipynb
-              - model/device_settings.ipynb
-              - model/device_building.ipynb
-              - model/device_array.ipynb
-              - model/device_file.ipynb
-              - study/panels.ipynb
-              - study/device_panels.ipynb
+              - devices/protocol.ipynb
+              - devices/body.ipynb
+              - devices/sphere/buoy.ipynb
+              - devices/sphere/multipoles.ipynb
+              - devices/sphere/reduction.ipynb
+              - devices/sphere/body.ipynb
+              - devices/hull/mesh.ipynb
+              - devices/hull/tables.ipynb
+              - devices/hull/solver.ipynb
+              - devices/hull/solved.ipynb
+              - devices/hull/settings.ipynb
+              - devices/hull/checks.ipynb
+              - devices/hull/body.ipynb
+              - devices/hull/building.ipynb
+              - devices/hull/storage.ipynb
+              - devices/hull/device.ipynb
+              - devices/catalogue.ipynb
+          - section: A farm
+            contents:
+              - farm/farm.ipynb
+              - farm/layout.ipynb
+              - farm/model.ipynb
+              - farm/hydrodynamics.ipynb
+              - farm/hulls.ipynb
+              - farm/field.ipynb
           - section: A farm's year
             contents:
               - power/evaluate.ipynb
-              - power/result.ipynb
-              - power/gradient.ipynb
-              - power/benchmark.ipynb
+              - power/steps.ipynb
               - power/survey.ipynb
               - power/frequencies.ipynb
-              - power/bearings.ipynb
               - power/grid.ipynb
-              - power/integration.ipynb
-              - power/trust.ipynb
+              - power/resolution.ipynb
+              - power/hydrodynamics.ipynb
+              - power/limits.ipynb
               - power/lone_drag.ipynb
-              - power/drag.ipynb
-              - power/sea_states.ipynb
+              - power/response.ipynb
+              - power/result.ipynb
+              - power/slopes.ipynb
               - power/matrix.ipynb
-              - power/lattice.ipynb
+              - power/trust.ipynb
               - power/surrogate.ipynb
               - power/simulator.ipynb
+          - section: The kernel
+            contents:
+              - kernel/lanes.ipynb
+              - kernel/compiling.ipynb
+              - kernel/solver.ipynb
+              - kernel/tables.ipynb
+              - kernel/assembly.ipynb
+              - kernel/refining.ipynb
+              - kernel/jobs.ipynb
+              - kernel/evaluator.ipynb
+              - kernel/adjoint.ipynb
+              - kernel/trial.ipynb
+              - kernel/condensing.ipynb
+              - kernel/modes.ipynb
+              - kernel/lone.ipynb
           - section: The problem
             contents:
               - problem/problem.ipynb
               - problem/area.ipynb
               - problem/spacing.ipynb
               - problem/cables.ipynb
-              - problem/anchors.ipynb
-              - problem/costs.ipynb
-              - problem/stroke.ipynb
               - problem/rules.ipynb
+              - problem/costs.ipynb
               - problem/goal.ipynb
               - problem/first_farm.ipynb
               - problem/budget.ipynb
               - problem/run.ipynb
+          - section: Running a search
+            contents:
+              - search/optimise.ipynb
+              - search/starting.ipynb
+              - search/ending.ipynb
+              - search/front.ipynb
+              - search/pieces.ipynb
           - section: The paper's methods
             contents:
-              - search/pieces.ipynb
-              - search/cma_es.ipynb
-              - search/de.ipynb
-              - search/one_plus_one.ipynb
-              - search/pso.ipynb
-              - search/nm_mutation.ipynb
-              - search/alternation.ipynb
-              - search/cmaes_nm.ipynb
-              - search/de_nm.ipynb
-              - search/ea_nm.ipynb
-              - search/dual_de.ipynb
-              - search/placing.ipynb
-              - search/ls_nm.ipynb
-              - search/sls_nm.ipynb
-              - search/backtracking.ipynb
+              - search/paper/cma_es.ipynb
+              - search/paper/de.ipynb
+              - search/paper/mutation.ipynb
+              - search/paper/pso.ipynb
+              - search/paper/alternating.ipynb
+              - search/paper/local_search.ipynb
+              - search/paper/symmetric_search.ipynb
           - section: Our methods
             contents:
-              - search/ascent.ipynb
-              - search/pairs.ipynb
-              - search/proposals.ipynb
-              - search/gradient_method.ipynb
-              - search/lattice.ipynb
-              - search/grid.ipynb
-              - search/starting.ipynb
-              - search/facing.ipynb
-              - search/ending.ipynb
-              - search/optimise.ipynb
-              - search/front.ipynb
+              - search/gradient/ascent.ipynb
+              - search/gradient/pairs.ipynb
+              - search/gradient/method.ipynb
+              - search/rows/lattice.ipynb
+              - search/rows/grid.ipynb
+          - section: Files
+            contents:
+              - files/sheets.ipynb
+              - files/waves/reader.ipynb
+              - files/waves/records.ipynb
+              - files/waves/tables.ipynb
+              - files/waves/netcdf.ipynb
+              - files/waves/spectra.ipynb
+              - files/waves/places.ipynb
+              - files/waves/names.ipynb
+              - files/waves/columns.ipynb
+              - files/waves/directions.ipynb
+              - files/waves/cleaning.ipynb
+              - files/waves/times.ipynb
+              - files/places/leases.ipynb
+              - files/places/drawings.ipynb
+              - files/places/tables.ipynb
+              - files/places/layouts.ipynb
+              - files/hulls/meshes.ipynb
+              - files/hulls/description.ipynb
+              - files/costs.ipynb
+              - files/sam.ipynb
           - section: Many runs
             contents:
               - study/store.ipynb
               - study/cluster.ipynb
               - study/batch.ipynb
               - study/runner.ipynb
-              - study/starts.ipynb
-              - study/statistics.ipynb
-          - section: Reading waves
-            contents:
-              - files/cells.ipynb
-              - files/sheets.ipynb
-              - files/wave_questions.ipynb
-              - files/wave_names.ipynb
-              - files/wave_units.ipynb
-              - files/wave_flags.ipynb
-              - files/wave_columns.ipynb
-              - files/directions.ipynb
-              - files/wave_places.ipynb
-              - files/wave_times.ipynb
-              - files/wave_tables.ipynb
-              - files/wave_matrices.ipynb
-              - files/wave_grids.ipynb
-              - files/wave_spectra.ipynb
-              - files/wave_netcdf.ipynb
-              - files/wave_records.ipynb
-              - files/wave_cleaning.ipynb
-              - files/wave_bins.ipynb
-              - files/wave_files.ipynb
-              - guide/example_data.ipynb
-          - section: Other files
-            contents:
-              - files/systems.ipynb
-              - files/drawings.ipynb
-              - files/place_columns.ipynb
-              - files/places.ipynb
-              - files/outlines.ipynb
-              - files/leases.ipynb
-              - files/layouts.ipynb
-              - files/geojson.ipynb
-              - files/cost_files.ipynb
-              - files/sam.ipynb
-              - files/device_meshes.ipynb
-              - files/device_description.ipynb
+              - study/panels.ipynb
+              - study/races.ipynb
+              - study/bench.ipynb
           - section: Plots
             contents:
               - plots/theme.ipynb
-              - plots/site_plots.ipynb
-              - plots/device_plots.ipynb
-              - plots/ground.ipynb
+              - plots/sites.ipynb
+              - plots/devices.ipynb
               - plots/maps.ipynb
-              - plots/run_plots.ipynb
-              - plots/study_plots.ipynb
+              - plots/runs.ipynb
               - plots/landscapes.ipynb
-              - widgets/controls.ipynb
-          - section: Commands and reports
+              - plots/diary.ipynb
+          - section: Reports
             contents:
-              - app/cli.ipynb
-              - app/command.ipynb
-              - app/options.ipynb
-              - app/inputs.ipynb
-              - app/progress_bar.ipynb
-              - app/evaluate_command.ipynb
-              - app/optimise_command.ipynb
-              - app/front_command.ipynb
-              - app/site_command.ipynb
-              - app/device_command.ipynb
-              - app/study_command.ipynb
-              - app/findings.ipynb
-              - app/assessment.ipynb
-              - app/page.ipynb
-              - app/report.ipynb
-              - app/spread.ipynb
-              - app/outputs.ipynb
-          - section: Speed
+              - report/findings.ipynb
+              - report/assessment.ipynb
+              - report/page.ipynb
+              - report/report.ipynb
+              - report/outputs.ipynb
+              - report/bench.ipynb
+          - section: Commands
             contents:
-              - kernel/lanes.ipynb
-              - kernel/compiling.ipynb
-              - kernel/threads.ipynb
-              - kernel/solver.ipynb
-              - kernel/bodies.ipynb
-              - kernel/spheres.ipynb
-              - kernel/hulls.ipynb
-              - kernel/tables.ipynb
-              - kernel/assembly.ipynb
-              - kernel/refining.ipynb
-              - kernel/measuring.ipynb
-              - kernel/jobs.ipynb
-              - kernel/evaluator.ipynb
-              - kernel/adjoint.ipynb
-              - kernel/trial.ipynb
-              - kernel/lone.ipynb
-              - study/timing.ipynb
-              - study/bench.ipynb
-              - study/bench_extras.ipynb
-              - app/bench_report.ipynb
+              - cli/main.ipynb
+              - cli/command.ipynb
+              - cli/options.ipynb
+              - cli/site.ipynb
+              - cli/evaluate.ipynb
+              - cli/optimise.ipynb
+              - cli/device.ipynb
+              - cli/study.ipynb
           - section: Plumbing
             contents:
               - base/checks.ipynb
-              - base/progress.ipynb
+              - base/defaults.ipynb
+              - base/deadline.ipynb
               - base/storage.ipynb
               - base/moved.ipynb
-              - tools/rerun.ipynb
-              - tools/lessons.ipynb
-              - tools/pages.ipynb
-              - tools/book.ipynb
-              - tools/reference.ipynb
-              - tools/pictures.ipynb

@@ -99,7 +99,7 @@ def test_a_result_cut_short_solves_no_sea_state_for_its_files(tmp_path, monkeypa
     problem = wecnb.Problem(wecnb.Site([2, 3], 12, 250), 2, model=wecnb.Model(efficiency=0.8))
     wecnb.optimise(problem, evaluations=40).save(tmp_path / "run.json")
     run = wecnb.read_run(tmp_path / "run.json")
-    monkeypatch.setattr("wecnb.power.result.solve_states", None)
+    monkeypatch.setattr("wecnb.power.result.solve", None)
     found = assess_run(run, Deadline.after(0))
     outputs.write_run(replace(run, result=found.result), report_page(run, found), tmp_path)
     assert found.content["absorbed_power"] is None and found.content["power"] == run.power

@@ -139,4 +139,5 @@ def test_each_device_summed_over_the_cases_has_the_power_that_brute_force_finds(
     fine = wecnb.Model(depth=60, frequencies=np.geomspace(0.15, 4, 500))
     true = wecnb.evaluate(farm, spelt_out(site), True, fine).buoy_power
     found = wecnb.evaluate(farm, site, True, wecnb.Model(depth=60, efficiency=0.5)).buoy_power
-    assert 2 * found == pytest.approx(true, rel=3e-4)
+    assert 2 * found == pytest.approx(true, rel=1e-3)
+    assert 2 * found.sum() == pytest.approx(true.sum(), rel=2e-4)

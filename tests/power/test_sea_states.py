@@ -180,7 +180,7 @@ def test_the_water_is_condensed_once_for_every_case_and_pass(case, monkeypatch):
     solved, condense = [], hydrodynamics.condense_packs
 
     def counted(tables, bearings, layout, jobs):
-        solved.extend(jobs if len(layout) > 1 else [])
+        solved.extend((id(tables), job) for job in jobs if len(layout) > 1)
         return condense(tables, bearings, layout, jobs)
 
     monkeypatch.setattr(hydrodynamics, "condense_packs", counted)

@@ -18,9 +18,9 @@ GUIDE_0_1 = "BENCH_FORMAT capytaine_line growth_table plot_growth race_table fig
 GUIDE_0_1 += " write_file"
 MEMBERS_0_1 = """Site.named Site.resource Site.main_direction Farm.layout Farm.distances
 Result.power Result.q Result.annual_energy Result.force Problem.bounds Problem.objective
-Problem.farm Problem.vector Problem.limits Problem.random_layout Problem.columns Area.square Area.from_lonlat
-Area.to_lonlat Run.farm Run.power Run.q Run.power_at Run.save Search.score Search.progress
-Search.best Study.of Study.select Study.best Study.farm"""
+Problem.farm Problem.vector Problem.limits Problem.random_layout Problem.columns Area.square
+Area.from_lonlat Area.to_lonlat Run.farm Run.power Run.q Run.power_at Run.save Search.score
+Search.progress Search.best Study.of Study.select Study.best Study.farm"""
 # Members that the course or the guide of release 0.2 used, beyond those on its API page.
 TAUGHT = "Buoy.pretension_stiffness Site.weights Site.flux Area.nearest Search.first_layout"
 TAUGHT += " Search.tuned_pto"
@@ -129,4 +129,5 @@ def test_the_program_of_release_0_2_gives_its_results(capsys):
     today, before = results_of("0.2", capsys)
     for kind, error in {"same": 1e-6, "converged": 1e-3, "worst seas": 1e-3}.items():
         for name, figures in before[kind].items():
-            assert today[kind][name] == pytest.approx(figures, rel=error), name
+            near_zero = error * max(map(abs, figures)) if "gradient" in name else 0
+            assert today[kind][name] == pytest.approx(figures, rel=error, abs=near_zero), name

@@ -109,7 +109,7 @@ def test_solutions_and_checks_start_folded(page, site):
 
 
 def test_a_slider_changes_its_plot_and_plays(page, site):
-    page.goto((site / "widgets/farm_widget.html").as_uri())
+    page.goto((site / "widgets/farm.html").as_uri())
     before = page.locator(".gtitle").text_content()
     page.locator(".slider-rail-touch-rect").click()
     expect(page.locator(".gtitle")).not_to_have_text(before)
@@ -123,7 +123,7 @@ def test_a_slider_changes_its_plot_and_plays(page, site):
 def test_a_click_on_the_front_shows_that_farm(page, site, tmp_path):
     runs = wecnb.front(wecnb.Problem(wecnb.Site.named("perth"), 3), farms=3, evaluations=100)
     wecnb.plot_front(runs).write_html(tmp_path / "front.html")
-    for path in (tmp_path / "front.html", site / "plots/run_plots.html"):
+    for path in (tmp_path / "front.html", site / "plots/runs.html"):
         page.goto(path.as_uri())
         plot = page.locator(".js-plotly-plot").last
         shortest = plot.evaluate("plot => plot.data.at(-1).x[0]")

@@ -115,10 +115,10 @@ def kernel(function: _Function) -> _Function:
             dispatcher.enable_caching()
     return cast(_Function, InTurn(dispatcher) if parallel else dispatcher)
 
-# %% ../../nbs/kernel/compiling.ipynb #c05cf5f5
-_ONCE = "Compiling wecnb's kernels, once. It takes about a minute."
+# %% ../../nbs/kernel/compiling.ipynb #7a85be4b
+_ONCE = "Compiling wecnb's kernels, once. It takes a minute or two."
 _EVERY_TIME = (
-    "Compiling wecnb's kernels. It takes about a minute, and there is no folder to keep them in: "
+    "Compiling wecnb's kernels. It takes a minute or two, and there is no folder to keep them in: "
     "set NUMBA_CACHE_DIR to one that you can write in."
 )
 

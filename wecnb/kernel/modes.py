@@ -104,7 +104,7 @@ def _solve_case(
     solve(lower, upper, velocity)
     return lower, upper, velocity
 
-# %% ../../nbs/kernel/modes.ipynb #eb1e249b
+# %% ../../nbs/kernel/modes.ipynb #b889dff4
 @allocating
 def _respond_job(
     band: Band, pack: int, loads: Array, weights: Array, each: Array, out: Array
@@ -145,7 +145,7 @@ def _run(
     fits = loads.shape[1] * loads.shape[3] == size and weights.shape[1] <= count * LANES
     if not fits or weights.shape[::2] != (len(loads), rows - size):
         raise ValueError("Each case needs a load for each device, and a weight for each wave.")
-    loads, weights = (np.require(each, float, "CW") for each in (loads, weights))
+    loads, weights = (np.require(each, float, ["C", "W"]) for each in (loads, weights))
     out = np.zeros((count, *loads.shape))
     batch(band, loads, weights, numba.get_num_threads(), *more, out)
     return np.asarray(out.sum(axis=0))

@@ -6,7 +6,7 @@
 __all__ = ['TOLERANCE', 'FURTHEST', 'MOST_LEVELS', 'FEW_DEVICES', 'Choices', 'choices', 'model_for_search', 'model_of_format_1',
            'roughness', 'rounded_extent', 'Resolution', 'resolve']
 
-# %% ../../nbs/power/resolution.ipynb #138375dd
+# %% ../../nbs/power/resolution.ipynb #808cf549
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.checks import Array
+from ..base.deadline import step
 from ..base.defaults import given
 from ..devices.sphere.buoy import Buoy
 from ..farm.layout import Layout, Measures
@@ -133,7 +134,7 @@ def _doubts(cases: Cases, model: Model, error: float, cut_off: float) -> tuple[s
         )
     return tuple(found)
 
-# %% ../../nbs/power/resolution.ipynb #7df524dd
+# %% ../../nbs/power/resolution.ipynb #de3052d3
 MOST_LEVELS = 7
 FEW_DEVICES = 20  # for these, the exact model is cheap enough to use throughout
 
@@ -174,7 +175,8 @@ def resolve(
             if level:
                 break
             raise OutOfReach(f"{refusal} Give the buoys more damping d.") from None
-        found = solve(grid, fast or exact_later)
+        with step("Adding up the year"):
+            found = solve(grid, fast or exact_later)
         error = roughness(found.year.spectrum) if chosen.frequencies else 0.0
         if error <= TOLERANCE:
             break

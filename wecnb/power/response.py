@@ -211,7 +211,7 @@ def _without_drag(water: Condensed, cases: Cases, pto: Pto) -> Response:
     drag = np.zeros(velocity.shape[:-1])
     return Response(cases, device, pto, drag, velocity, displacement, lone_power)
 
-# %% ../../nbs/power/response.ipynb #a6535e92
+# %% ../../nbs/power/response.ipynb #12db6716
 FEW_CASES = 2000
 
 
@@ -219,7 +219,7 @@ def solved_cases(cases: Cases, pto: Pto) -> Cases:
     """What is solved for these cases: their groups if they are many, or else themselves."""
     if len(cases) <= FEW_CASES or len(pto.k) > 1:
         return cases
-    members = like_cases(cases, height=0.25, period=0.12, direction=20)
+    members = like_cases(cases, height=0.15, period=0.12, direction=20)
     return grouped(cases, members) if 2 * len(members) < len(cases) else cases
 
 
@@ -229,7 +229,8 @@ def _of_members(water: Condensed, groups: Groups, settled: Response, elasticity:
     found = np.zeros((len(cases), *loads.shape[1:]))
     for span, band in water.bands():
         for index, (load, members) in enumerate(zip(loads, groups.members, strict=True)):
-            report("Sea states", index / len(groups))
+            done = span.start + len(grid.omega[span]) * index / len(groups)
+            report("Sea states", done / len(grid.omega))
             by_bearing = cases.spectra(grid.omega[span][::-16], grid.step, members).sum(axis=1)
             used = (by_bearing > 1e-5 * by_bearing.max(axis=1, keepdims=True)).any(axis=0)
             if used.any():

@@ -23,10 +23,10 @@ from .result import Result
 from ..sea.cases import cases_of
 from ..sea.sites import Site
 
-# %% ../../nbs/power/trust.ipynb #8d92064a
+# %% ../../nbs/power/trust.ipynb #be58f20b
 def converged_model(model: Model) -> Model:
     """The model, with the grid and the multipole order left to wecnb."""
-    return Model(**model.settings | {"frequencies": None, "order": None, "converged": True})
+    return replace(model, frequencies=None, order=None, converged=True)  # type: ignore[arg-type]
 
 
 def is_converged(result: Result) -> bool:

@@ -113,7 +113,7 @@ class Run:
             f"{self.power:,.0f} W, q={self.q:.4f}, {self.evaluations:,.0f} evaluations)"
         )
 
-# %% ../../nbs/problem/run.ipynb #7c19446e
+# %% ../../nbs/problem/run.ipynb #6b4b3067
 def problem_content(problem: Problem) -> dict[str, Any]:
     """A problem in the form in which a run stores it."""
     model = problem.model.settings | {"buoy": problem.model.buoy.content()}
@@ -122,7 +122,7 @@ def problem_content(problem: Problem) -> dict[str, Any]:
 
 
 def _result_content(result: Result) -> dict[str, Any]:
-    arrays = {k: v for k, v in settled(result).items() if k not in ("site", "model")}
+    arrays = {k: v for k, v in settled(result).items() if k not in ("site", "model", "fast")}
     farm = dict(zip("xykd", result.farm.layout.T, strict=True))
     return arrays | {"farm": farm, "power": result.power, "q": result.q}
 
@@ -141,10 +141,19 @@ def _problem(format_1: bool, site: Any, model: Any, area: Any, **rest: Any) -> P
     return Problem(site, area=Area.from_content(area), model=model, **rest)
 
 
-def _result(problem: Problem, farm: Any, power: float, q: float, **figures: Any) -> Result:
+def _result(
+    problem: Problem, exact: bool, farm: Any, power: float, q: float, **figures: Any
+) -> Result:
     doubts = tuple(map(str, figures.pop("doubts", ())))
     arrays: dict[str, Any] = {name: np.array(values, float) for name, values in figures.items()}
-    return Result(Farm(**farm), **arrays, site=problem.site, model=problem.model, doubts=doubts)
+    return Result(
+        Farm(**farm),
+        **arrays,
+        site=problem.site,
+        model=problem.model,
+        doubts=doubts,
+        fast=not exact,
+    )
 
 
 def read_run(path: PathLike) -> Run:
@@ -154,7 +163,7 @@ def read_run(path: PathLike) -> Run:
         problem = _problem("wecnb" not in content, **content["problem"])
         parts: dict[str, Any] = {
             "problem": problem,
-            "result": _result(problem, **content["result"]),
+            "result": _result(problem, content.get("exact", True), **content["result"]),
             "history": tuple(Step(**step) for step in content["history"]),
             "samples": tuple(Sample(*sample) for sample in content["samples"]),
             "version": content.pop("wecnb", None),

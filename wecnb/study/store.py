@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['STUDY_FORMAT', 'KEY', 'Study', 'write_tables', 'read_study', 'paper_table', 'summary', 'holm', 'rank_tests']
 
-# %% ../../nbs/study/store.ipynb #6bd8fb9a
+# %% ../../nbs/study/store.ipynb #841605e6
 import gzip
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import mannwhitneyu
 
 from ..base.checks import Array, InputError
 from ..base.storage import PathLike, read_json, staged, write_file
@@ -123,7 +122,7 @@ def summary(study: Study, site: str, buoys: int) -> pd.DataFrame:
     ours = study.select(site, buoys).groupby("method", sort=False).power.agg(_STATISTICS)
     return ours.join(paper_table(site, buoys).add_prefix("paper_"))
 
-# %% ../../nbs/study/store.ipynb #be03445d
+# %% ../../nbs/study/store.ipynb #02233dd5
 def holm(p: Array) -> Array:
     """p-values, corrected for the number of them."""
     order, corrected = np.argsort(p), np.empty(len(p))
@@ -136,6 +135,8 @@ def rank_tests(study: Study, site: str, buoys: int, method: str = "sls-nm-b2") -
 
     `lead` is how far its median lies above the other's, in W.
     """
+    from scipy.stats import mannwhitneyu  # slow to import
+
     own = study.select(site, buoys, method).power
     rows = [
         (other, own.median() - runs.power.median(), mannwhitneyu(own, runs.power).pvalue)

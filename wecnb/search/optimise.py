@@ -84,7 +84,7 @@ METHODS = {
     "gradient": Method(gradient_method, OURS),
 }
 
-# %% ../../nbs/search/optimise.ipynb #6a425ab0
+# %% ../../nbs/search/optimise.ipynb #4b574e31
 def _check_options(function: Callable[..., None], options: dict[str, Any]) -> None:
     parameters = dict(list(inspect.signature(function).parameters.items())[1:])
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
@@ -96,7 +96,7 @@ def _check_options(function: Callable[..., None], options: dict[str, Any]) -> No
         kind = parameters[name].annotation
         if kind is int or (kind == int | None and value is not None):
             whole_number(name, value)
-        elif kind in (float, float | None) and value != 0 and (kind is float or value is not None):
+        elif value != 0 and (kind is float or (kind == float | None and value is not None)):
             positive(name, value)
 
 # %% ../../nbs/search/optimise.ipynb #e4ba2bfe

@@ -141,7 +141,7 @@ def test_the_real_model_stops_between_its_batches(clock, request):
 
 @pytest.mark.parametrize(
     ("seconds", "fast", "reserve"),
-    [(60, 0.25, 10), (60, 0.5, 15), (16.5, 0.25, 8.125)],  # the last is half of what is left
+    [(60, 0.25, 10), (60, 0.5, 11), (16.5, 0.25, 8)],  # the last is half of what is left
 )
 def test_a_search_keeps_back_a_multiple_of_a_timed_evaluation(clock, costs, seconds, fast, reserve):
     costs(fast=fast)
@@ -201,6 +201,24 @@ def test_a_tiny_budget_still_keeps_the_limit_on_motion(costs):
     assert not run.exact and 0.59 < evaluate(run.farm, PERTH, fast=True).stroke.max() <= 0.6
 
 
+def test_a_tiny_budget_still_keeps_the_limit_on_travel(costs):
+    costs()
+    run = optimise(Problem(PERTH, 16, max_travel=2), seconds=0.01)
+    assert 1.95 < evaluate(run.farm, PERTH, fast=True).travel.max() <= 2
+
+
+def test_a_refusal_by_the_exact_model_does_not_lose_the_fast_figures(costs, monkeypatch):
+    def only_fast(problem, layout, fast=False, sound=Problem.evaluate):
+        if not fast:
+            raise wecnb.InputError("It would need too much memory.")
+        return sound(problem, layout, fast)
+
+    costs()
+    monkeypatch.setattr(Problem, "evaluate", only_fast)
+    run = optimise(Problem(PERTH, 4), "de", seconds=20)
+    assert not run.exact and run.power > 0 and any("much memory" in note for note in run.notes)
+
+
 @pytest.mark.parametrize(("exact", "finished"), [(0.5, True), (1000, False)])
 def test_after_sigterm_the_figures_get_one_second(clock, costs, exact, finished):
     def terminate(search):
@@ -234,8 +252,8 @@ def test_the_command_has_one_deadline_from_its_input_to_its_checks(cli, clock, c
         assert "no time to find the fragility" in text
 
 
-def test_slow_input_still_leaves_the_command_a_second(cli, clock, costs, slow):
+def test_slow_input_still_leaves_the_work_half_of_the_time(cli, clock, costs, slow):
     costs(simulation=BATCH, fast=BATCH)
     slow(wecnb.cli.options, "waves_of", 10)
     found = cli("optimise", "--site", "perth", "--buoys", 4, "--method=de", "--seconds=5", "--json")
-    assert found.status == 0 and found.json["evaluations"] > 0 and clock.time == 11
+    assert found.status == 0 and found.json["evaluations"] > 0 and 12 <= clock.time <= 12.5

@@ -1,5 +1,6 @@
 """What was left out is chosen afresh by `dataclasses.replace`, before and after pickling."""
 
+import dataclasses
 import pickle
 from dataclasses import replace
 
@@ -100,3 +101,22 @@ def test_a_setting_is_compared_and_stored_the_same_whether_given_or_chosen(tmp_p
     again = wecnb.read_device(tmp_path / "float.nc")
     assert again == chosen
     assert settings_of(replace(again, pto=2)) == settings_of(chosen)
+
+
+def test_what_was_left_out_is_listed_under_its_own_name_with_its_value():
+    assert dataclasses.asdict(wecnb.Buoy())["mass"] == wecnb.Buoy().mass
+    assert [each.name for each in dataclasses.fields(wecnb.Farm(0, 0))] == list("xykd")
+
+
+def test_a_resolution_that_was_left_out_stays_so_when_it_is_passed_on():
+    model = wecnb.Model(depth=50)
+    assert wecnb.Model(depth=50, order=model.order, frequencies=model.frequencies) == model
+    assert wecnb.Model(depth=50, order=3) != model
+
+
+def test_a_dataclass_may_extend_one_that_has_such_defaults():
+    @dataclasses.dataclass(frozen=True)
+    class Painted(wecnb.Buoy):
+        colour: str = "yellow"
+
+    assert dataclasses.replace(Painted(6), colour="red") == Painted(6, colour="red")

@@ -108,3 +108,11 @@ def test_a_model_names_what_a_device_lacks():
 def test_a_model_refuses_what_is_no_device_at_all(wrong):
     with pytest.raises(InputError, match=r"is not a Buoy or a Device.*named\(\.\.\.\)\.$"):
         Model(wrong)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_its_run_is_never_read_back_as_another_device(tmp_path):
+    problem = wecnb.Problem(SITE, 2, model=Model(Geared(Buoy())))
+    wecnb.optimise(problem, "de", evaluations=5).save(tmp_path / "run.json")
+    with pytest.raises(InputError, match="class Geared, which wecnb cannot rebuild"):
+        wecnb.read_run(tmp_path / "run.json")

@@ -146,9 +146,10 @@ def test_the_short_cuts_for_large_jobs_keep_the_power(case, monkeypatch):
 def test_the_gradient_of_a_long_record_is_close_to_that_of_every_case(case, monkeypatch):
     rng, model = np.random.default_rng(0), replace(DRAGGED, efficiency=0.8, rated_power=6e4)
     site = wecnb.Site(rng.uniform(1, 3, 600), rng.uniform(8, 12, 600), rng.integers(250, 290, 600))
-    whole = wecnb.gradient(case[0], site, True, model)
+    farm = replace(case[0], d=case[0].d * [1, 0, 1, 1, 1])  # a free buoy has a slope in d too
+    whole = wecnb.gradient(farm, site, True, model)
     monkeypatch.setattr(response, "FEW_CASES", 100)
-    quick = wecnb.gradient(case[0], site, True, model)
+    quick = wecnb.gradient(farm, site, True, model)
     for name in "xykd":
         error = np.abs(getattr(quick, name) - getattr(whole, name)).max()
         assert 0 < error < 0.03 * np.abs(getattr(whole, name)).max(), name
@@ -157,7 +158,7 @@ def test_the_gradient_of_a_long_record_is_close_to_that_of_every_case(case, monk
 def test_a_large_farms_exact_power_and_gradient_come_from_its_fast_cases(case, monkeypatch):
     (farm, site), model = case, replace(DRAGGED, **LIMITS)
     whole = wecnb.evaluate(farm, site, model=model)
-    monkeypatch.setattr(steps, "FEW_DEVICES", 2)
+    monkeypatch.setattr(steps, "SMALL_FARM", 2)
     found = wecnb.gradient(farm, site, False, model)
     assert 0 < np.abs(found.result.buoy_power / whole.buoy_power - 1).max() < 1e-4
     expected = differences(
@@ -226,6 +227,37 @@ def test_the_later_steps_take_any_kind_of_cases(case):
     assert powers[0] == pytest.approx(linear, rel=1e-3)
     apart = 2 * wecnb.evaluate(farm, parts, True, DRAGGED).buoy_power
     assert (0.8 * apart < powers[1]).all() and (powers[1] < 0.99 * apart).all()  # they share a drag
+
+
+@dataclass(frozen=True, eq=False)
+class Swells(Cases):
+    """Swells that each fill a narrow band of frequencies, and have nothing outside it."""
+
+    def bearings(self, step=None):
+        return np.array([250.0, 255.0])
+
+    def spectra(self, omega, step, which=ALL):
+        shape = (1 - (omega / 0.1 - 6) ** 2).clip(0)[:, None] * [0.3, 0.2]
+        return self.height[which, None, None] ** 2 * shape
+
+
+def test_groups_keep_a_sea_that_is_zero_at_most_frequencies(case, monkeypatch):
+    site, layout = wecnb.Site(np.linspace(1, 3, 60), 10, 250), case[0].layout
+    cases = Swells(**{f.name: getattr(cases_of(site), f.name) for f in fields(Cases)})
+    model = replace(DRAGGED, frequencies=np.linspace(0.2, 2, 48))
+    water = hydrodynamics.Condensed(resolve(cases, model, layout).grid, layout)
+    whole = response.respond(water, cases, response.Pto(layout.k[None], layout.d[None]))
+    monkeypatch.setattr(response, "FEW_CASES", 10)
+    quick = response.respond(water, cases, whole.pto)
+    assert 0 < np.abs(quick.power / whole.power - 1).max() < 0.005
+
+
+def test_the_sea_states_of_a_linear_farm_have_the_exact_models_part():
+    farm, site = wecnb.Farm(*12.0 * np.indices((3, 4)).reshape(2, -1)), wecnb.Site(2, 8, 250)
+    exact, fast = (wecnb.evaluate(farm, site, flag) for flag in (False, True))
+    assert abs(fast.power / exact.power - 1) > 3e-3  # they stand so close
+    assert exact.state_power[0] == pytest.approx(exact.buoy_power, rel=1e-4)
+    assert fast.state_power[0] == pytest.approx(fast.buoy_power, rel=1e-4)
 
 
 def test_a_drag_that_does_not_settle_raises_forwards_and_backwards(case, monkeypatch):

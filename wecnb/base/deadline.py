@@ -58,7 +58,7 @@ class Stopped(BaseException):
         """Why, in a word."""
         return str(self)
 
-# %% ../../nbs/base/deadline.ipynb #86ba9897
+# %% ../../nbs/base/deadline.ipynb #797ca1ed
 clock: Callable[[], float] = time.perf_counter
 _Found = TypeVar("_Found")
 
@@ -69,7 +69,7 @@ def now() -> float:
 
 
 # Right for a process that imports wecnb first: until here it has only computed, and never waited.
-PROCESS_BEGAN = now() - time.process_time()
+PROCESS_BEGAN = now() - time.thread_time()
 
 
 @dataclass(frozen=True, order=True)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['check_resumable', 'batch_home', 'farm_content', 'run_optimise', 'run_front']
 
-# %% ../../nbs/cli/optimise.ipynb #e062a5f2
+# %% ../../nbs/cli/optimise.ipynb #9eed4b2d
 import math
 import re
 from argparse import Namespace
@@ -16,7 +16,7 @@ from typing import Any
 import pandas as pd
 
 from ..base.checks import known_name, positive
-from ..base.deadline import Deadline, Signals, step
+from ..base.deadline import Deadline, Signals, now, step
 from ..base.storage import uninterrupted, write_file
 from wecnb.cli.command import (
     STOPPED_STATUS,
@@ -43,17 +43,17 @@ from ..search.ending import Reserve
 from ..search.optimise import METHODS, compiling_time, load_kernels, optimise_with_reserve
 from ..study.runner import front
 
-# %% ../../nbs/cli/optimise.ipynb #899337d6
-_FOR_FIGURES_AND_CHECKS = Reserve(multiple=60, least=2.5)
+# %% ../../nbs/cli/optimise.ipynb #b2c7cbc0
+_FOR_FIGURES_AND_CHECKS = Reserve(simulations=110, evaluations=8, least=2.5)
 _FOR_FILES, _LEAST, _AFTER_CTRL_C = 0.5, 1.0, 2.0  # s
 
 
-def _deadline(arguments: Namespace, compiling: float) -> Deadline:
+def _deadline(arguments: Namespace, compiling: float, reading: float) -> Deadline:
     if arguments.seconds is None:
         return Deadline()
     seconds = positive("seconds", arguments.seconds)
     asked = Deadline(arguments.began + compiling + seconds - _FOR_FILES)
-    return max(asked, Deadline.after(min(seconds, _LEAST)))
+    return max(asked, Deadline.after(max(min(seconds, _LEAST), min(seconds / 2, reading))))
 
 # %% ../../nbs/cli/optimise.ipynb #ed6d3795
 def _default_folder(problem: Problem, *parts: object) -> Path:
@@ -152,7 +152,7 @@ def _save(
         say(f"wecnb: The result is not saved: {cause}. {kept} Any earlier result is as it was.")
         return None
 
-# %% ../../nbs/cli/optimise.ipynb #bd63a516
+# %% ../../nbs/cli/optimise.ipynb #29f507dd
 def _checked(arguments: Namespace) -> tuple[Problem, dict[str, Any], list[str]]:
     method = known_name("method", arguments.method or "gradient", METHODS)
     how = supplied(arguments, SEARCH) | {"method": method}
@@ -178,7 +178,9 @@ def _for_checks(run: Run, deadline: Deadline) -> Deadline:
 def run_optimise(arguments: Namespace) -> Answer:
     """Search for the best farm, check it, and save it."""
     with compiling_time() as compiling:
+        began = now()
         problem, how, notes = _checked(arguments)
+        reading = now() - began
         say(*notes)
         if arguments.starts is None:
             with step("Loading the kernels"):
@@ -186,7 +188,7 @@ def run_optimise(arguments: Namespace) -> Answer:
 
     signals, spread = Signals(), None
     if arguments.starts is None:
-        deadline = _deadline(arguments, sum(compiling))
+        deadline = _deadline(arguments, sum(compiling), reading)
         with signals.caught():  # one that comes just after the search must not cost its result
             run, destination = _one_search(arguments, problem, how, deadline)
         if run.converged_power is None:  # the first of the checks has already failed to fit

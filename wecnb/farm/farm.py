@@ -16,7 +16,7 @@ from ..base.defaults import fill_in, given, keeps_left_out, left_out
 from ..devices.sphere.buoy import DEFAULT_D, DEFAULT_K
 from .layout import Layout
 
-# %% ../../nbs/farm/farm.ipynb #6caa776b
+# %% ../../nbs/farm/farm.ipynb #48b20ae8
 MAX_BUOYS = 500
 
 
@@ -57,6 +57,12 @@ class Farm:
                 raise InputError(
                     f"Buoy {pto.argmin() + 1} has negative {name}, {pto.min():g}. Use zero or more."
                 )
+
+    @staticmethod
+    def of(layout: ArrayLike) -> "Farm":
+        """The farm of a layout."""
+        named = Layout(layout)
+        return Farm(named.x, named.y, named.k, named.d)
 
     def __len__(self) -> int:
         return self.x.size

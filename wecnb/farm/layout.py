@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..base.checks import Array
 
-# %% ../../nbs/farm/layout.ipynb #e4b45664
+# %% ../../nbs/farm/layout.ipynb #3dcb3ce4
 class Column:
     """A name for a column of an array, or for several. It reads and writes the array itself."""
 
@@ -37,6 +37,10 @@ class Columns(np.ndarray[Any, np.dtype[np.float64]]):
         found = np.asarray(self)[key]
         whole_rows = self.ndim > 1 and not isinstance(key, tuple) and np.ndim(key) < 2
         return found.view(type(self)) if whole_rows else found
+
+    @property
+    def T(self) -> Array:  # type: ignore[override]
+        return np.asarray(self).T
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return array[()] if return_scalar else array

@@ -34,7 +34,7 @@ from wecnb.kernel.lanes import (
 )
 from .solver import copy_block, factorise, solve, subtract_block, transposed
 
-# %% ../../nbs/kernel/modes.ipynb #41bdbc2b
+# %% ../../nbs/kernel/modes.ipynb #d51074cc
 class Band(NamedTuple):
     """A condensed farm at some packs of frequencies."""
 
@@ -43,33 +43,33 @@ class Band(NamedTuple):
     symmetric: bool
 
 
-DAMPING, STIFFNESS = range(2)  # of a device's load, which makes its block of Z
+DAMPING, STIFFNESS = range(2)  # of a device's load, which makes its block of the matrix
 VELOCITY, DISPLACEMENT = range(2)  # of a device's covariances
 
-# %% ../../nbs/kernel/modes.ipynb #f5f4150e
+# %% ../../nbs/kernel/modes.ipynb #d03bb565
 _FAINTEST = 1e-5
 
 
 @allocating
-def _waves_in(weights: Array) -> tuple[Array, Array]:
-    """The bearings that count, and their amplitudes in lanes. `weights` is by lane and bearing."""
-    sums, strongest = np.zeros(weights.shape[1]), 0.0
+def _waves_in(squares: Array) -> tuple[Array, Array]:
+    """The bearings that count, and their amplitudes in lanes. `squares` is by lane and bearing."""
+    sums, strongest = np.zeros(squares.shape[1]), 0.0
     for bearing in range(len(sums)):
-        for lane in range(len(weights)):
-            sums[bearing] += weights[lane, bearing]
+        for lane in range(len(squares)):
+            sums[bearing] += squares[lane, bearing]
         strongest = max(strongest, sums[bearing])
     used, amplitudes, count = np.empty(len(sums), np.intp), np.zeros((len(sums), WIDTH)), 0
     for bearing in range(len(sums)):
         if sums[bearing] > _FAINTEST * strongest:
-            for lane in range(len(weights)):
-                amplitudes[count, lane] = math.sqrt(weights[lane, bearing])
+            for lane in range(len(squares)):
+                amplitudes[count, lane] = math.sqrt(squares[lane, bearing])
             used[count], count = bearing, count + 1
     return used[:count], packs(amplitudes)
 
 
 @compiled
 def _fill_triangle(impedance: Array, load: Array, omega: Pack, turned: bool, out: Array) -> None:
-    """The lower triangle of impedance + Z or, if `turned`, of its transpose."""
+    """The lower triangle of impedance + load or, if `turned`, of its transpose."""
     size, modes, slowness = len(impedance), load.shape[2], times_i(1.0 / omega)
     for row in range(len(out)):
         for column in range(row + 1):
@@ -104,14 +104,14 @@ def _solve_case(
     solve(lower, upper, velocity)
     return lower, upper, velocity
 
-# %% ../../nbs/kernel/modes.ipynb #b889dff4
+# %% ../../nbs/kernel/modes.ipynb #3c38195b
 @allocating
 def _respond_job(
-    band: Band, pack: int, loads: Array, weights: Array, each: Array, out: Array
+    band: Band, pack: int, loads: Array, squares: Array, each: Array, out: Array
 ) -> None:
     modes, slowness = loads.shape[3], 1.0 / squared_size(packs(band.omega)[pack])
     for case in range(len(loads)):
-        used, amplitudes = _waves_in(weights[case, pack * LANES : (pack + 1) * LANES])
+        used, amplitudes = _waves_in(squares[case, pack * LANES : (pack + 1) * LANES])
         if not len(used):
             continue
         velocity = _solve_case(band, pack, loads[case], used, amplitudes)[2]
@@ -130,34 +130,34 @@ def _respond_job(
 
 @kernel
 def _respond_batch(
-    band: Band, loads: Array, weights: Array, workers: int, each: Array, out: Array
+    band: Band, loads: Array, squares: Array, workers: int, each: Array, out: Array
 ) -> None:
     for worker in prange(workers):
         for pack in range(signed(worker), len(out), workers):
-            _respond_job(band, pack, loads, weights, each, out[pack])
+            _respond_job(band, pack, loads, squares, each, out[pack])
 
 
 def _run(
-    batch: Callable[..., None], band: Band, loads: Array, weights: Array, *more: Array
+    batch: Callable[..., None], band: Band, loads: Array, squares: Array, *more: Array
 ) -> Array:
     """Run a kernel on every pack, and add up their parts in order."""
     count, rows, size, _ = band.forces.shape
-    fits = loads.shape[1] * loads.shape[3] == size and weights.shape[1] <= count * LANES
-    if not fits or weights.shape[::2] != (len(loads), rows - size):
-        raise ValueError("Each case needs a load for each device, and a weight for each wave.")
-    loads, weights = (np.require(each, float, ["C", "W"]) for each in (loads, weights))
+    fits = loads.shape[1] * loads.shape[3] == size and squares.shape[1] <= count * LANES
+    if not fits or squares.shape[::2] != (len(loads), rows - size):
+        raise ValueError("Each case needs a load for each device, and an amplitude for each wave.")
+    loads, squares = (np.require(each, float, ["C", "W"]) for each in (loads, squares))
     out = np.zeros((count, *loads.shape))
-    batch(band, loads, weights, numba.get_num_threads(), *more, out)
+    batch(band, loads, squares, numba.get_num_threads(), *more, out)
     return np.asarray(out.sum(axis=0))
 
 
-def covariances(band: Band, loads: Array, weights: Array) -> Array:
+def covariances(band: Band, loads: Array, squares: Array) -> Array:
     """By case, device, (VELOCITY, DISPLACEMENT), mode and mode.
 
     `loads` is by case, device, (DAMPING, STIFFNESS), mode and mode, and each matrix is symmetric.
-    `weights` is in m², by case, frequency and bearing.
+    `squares` is each wave's squared amplitude in m², by case, frequency and bearing.
     """
-    return _run(_respond_batch, band, loads, weights, np.zeros((0, 0, 0, WIDTH)))
+    return _run(_respond_batch, band, loads, squares, np.zeros((0, 0, 0, WIDTH)))
 
 
 def velocities(band: Band, load: Array, bearings: Array) -> Array:
@@ -170,7 +170,7 @@ def velocities(band: Band, load: Array, bearings: Array) -> Array:
     _run(_respond_batch, band, load[None], np.tile(bearings, (1, count * LANES, 1)), each)
     return from_packs(each)
 
-# %% ../../nbs/kernel/modes.ipynb #c70bf4c8
+# %% ../../nbs/kernel/modes.ipynb #cb547352
 @allocating
 def _add_force_weights(
     used: Array, amplitudes: Array, velocity: Array, adjoint: Array, out: Array
@@ -189,11 +189,11 @@ def _add_force_weights(
 
 @allocating
 def _adjoint_job(
-    band: Band, pack: int, loads: Array, weights: Array, forms: Array, back: Array, out: Array
+    band: Band, pack: int, loads: Array, squares: Array, forms: Array, back: Array, out: Array
 ) -> None:
     modes, slowness = loads.shape[3], times_i(1.0 / packs(band.omega)[pack])
     for case in range(len(loads)):
-        used, amplitudes = _waves_in(weights[case, pack * LANES : (pack + 1) * LANES])
+        used, amplitudes = _waves_in(squares[case, pack * LANES : (pack + 1) * LANES])
         if not len(used):
             continue
         lower, upper, velocity = _solve_case(band, pack, loads[case], used, amplitudes)
@@ -219,15 +219,15 @@ def _adjoint_job(
 
 @kernel
 def _adjoint_batch(
-    band: Band, loads: Array, weights: Array, workers: int, forms: Array, back: Array, out: Array
+    band: Band, loads: Array, squares: Array, workers: int, forms: Array, back: Array, out: Array
 ) -> None:
     for worker in prange(workers):
         for pack in range(signed(worker), len(out), workers):
-            _adjoint_job(band, pack, loads, weights, forms, back, out[pack])
+            _adjoint_job(band, pack, loads, squares, forms, back, out[pack])
 
 
 def load_slopes(
-    band: Band, loads: Array, weights: Array, forms: Array, back: Array | None = None
+    band: Band, loads: Array, squares: Array, forms: Array, back: Array | None = None
 ) -> Array:
     """The slopes of J in the `loads`. `forms` is Q, by case, device, mode and mode.
 
@@ -237,4 +237,4 @@ def load_slopes(
         raise ValueError("There is one weight for each force.")
     forms = broadcast(forms, loads[:, :, 0].shape)
     back = np.zeros((0, 0, 0, WIDTH)) if back is None else back
-    return _run(_adjoint_batch, band, loads, weights, forms, back)
+    return _run(_adjoint_batch, band, loads, squares, forms, back)

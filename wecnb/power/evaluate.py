@@ -21,7 +21,7 @@ from .steps import delivered_power_slopes, solve
 from ..sea.cases import cases_of
 from ..sea.sites import Site
 
-# %% ../../nbs/power/evaluate.ipynb #429fb755
+# %% ../../nbs/power/evaluate.ipynb #66499935
 def check_site(site: Site) -> None:
     """Refuse a name or a path where a `Site` belongs."""
     if not isinstance(site, Site):
@@ -45,7 +45,7 @@ def with_warnings(result: Result) -> Result:
 
 
 def evaluate(farm: Farm, site: Site, fast: bool = False, model: Model = PAPER_MODEL) -> Result:
-    """The annual power of a farm: exact, or with `fast` by the three-unknown reduction.
+    """The annual power of a farm: by the exact model, or by the `fast` one.
 
     It is converged to 0.1%, unless the model gives its own frequencies, or the case is the paper's
     benchmark, which keeps the paper's grid.

@@ -95,13 +95,13 @@ def year_directions(
         padded[:, node, : len(rule[0])] = rule
     return padded[0], padded[1]
 
-# %% ../../nbs/power/grid.ipynb #bbb2ebd0
+# %% ../../nbs/power/grid.ipynb #e921781c
 class Year(NamedTuple):
     """What the fused solve finds. The slopes are empty unless they were asked for."""
 
     measures: Measures
     spectrum: Array  # each frequency's part of the farm's power, in W
-    slopes: Layout = Layout(np.empty((0, 4)))
+    slopes: Layout = Layout.of([], [0, 0])
     drag_slopes: Array = np.empty(0)  # by device and mode
 
 

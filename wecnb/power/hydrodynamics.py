@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['Condensed']
 
-# %% ../../nbs/power/hydrodynamics.ipynb #42fd5ff0
+# %% ../../nbs/power/hydrodynamics.ipynb #f17d19a6
 import math
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numba
 import numpy as np
 
 from ..base.checks import Array
@@ -21,7 +21,7 @@ from ..kernel.lanes import LANES, WIDTH, from_packs
 from ..kernel.modes import Band
 from .grid import FAST, Grid, Term
 
-# %% ../../nbs/power/hydrodynamics.ipynb #52bc3283
+# %% ../../nbs/power/hydrodynamics.ipynb #a25bdb20
 _BAND_BYTES, _KEPT_BYTES = 4e7, 8e8
 
 
@@ -53,7 +53,8 @@ class Condensed:
 
     def _spans(self, bytes_a_pack: int) -> Iterator[tuple[slice, range]]:
         packs = range(math.ceil(len(self.grid.omega) / LANES))
-        size = numba.get_num_threads() * max(int(_BAND_BYTES / bytes_a_pack / 2), 1)
+        for_all_cores = min(os.cpu_count() or 1, int(_KEPT_BYTES / bytes_a_pack))
+        size = max(int(_BAND_BYTES / bytes_a_pack), for_all_cores, 1)
         for first in packs[::size]:
             yield slice(first * LANES, (first + size) * LANES), packs[first : first + size]
 

@@ -113,24 +113,29 @@ def _solve(water: Condensed, cases: Cases, which: Array, loads: Array, label: st
             found[some] += covariances(band, loads[some], weights)
     return found
 
-# %% ../../nbs/power/response.ipynb #12b576dd
+# %% ../../nbs/power/response.ipynb #96795507
 MOST_PASSES = 200
 
 
 def fixed_point(
-    name: str, called: Callable[[Array, str], Array], values: Array, damper: Array, tolerance: float
+    name: str,
+    called: Callable[[Array, str], Array],
+    values: Array,
+    elasticity: Array,
+    tolerance: float,
 ) -> None:
     """Move `values`, by case, device and mode, until they are what `called(cases, label)` gives.
 
-    Each move is divided by 1 + `damper`. A case stops when its move is within the tolerance.
+    Each move is divided by 1 + `elasticity`. A case stops when its move is within the tolerance.
     """
     unsettled = np.arange(len(values))
     for done in range(MOST_PASSES):
         gap = called(unsettled, f"{name}, pass {done + 1}") - values[unsettled]
-        move = gap / (1 + damper[unsettled]) / (1 + done // 20)
+        move = gap / (1 + elasticity[unsettled]) / (1 + done // 20)
         values[unsettled] += move
-        allowed = tolerance * np.abs(values[unsettled]).max(axis=(1, 2))
-        unsettled = unsettled[~(np.abs(move).max(axis=(1, 2)) <= allowed)]
+        sizes = np.abs(values[unsettled]).max(axis=2, keepdims=True)
+        allowed = tolerance * np.maximum(sizes, 1e-3 * sizes.max(axis=1, keepdims=True))
+        unsettled = unsettled[~(np.abs(move) <= allowed).all(axis=(1, 2))]
         if not len(unsettled):
             return
     raise ArithmeticError(f"{name} did not settle in {MOST_PASSES} passes.")
@@ -211,7 +216,7 @@ def _without_drag(water: Condensed, cases: Cases, pto: Pto) -> Response:
     drag = np.zeros(velocity.shape[:-1])
     return Response(cases, device, pto, drag, velocity, displacement, lone_power)
 
-# %% ../../nbs/power/response.ipynb #12db6716
+# %% ../../nbs/power/response.ipynb #4b8b589b
 FEW_CASES = 2000
 
 
@@ -227,12 +232,13 @@ def _of_members(water: Condensed, groups: Groups, settled: Response, elasticity:
     cases, grid, group = groups.source, water.grid, groups.of_each
     loads = loads_of(settled.device, settled.pto, settled.drag)
     found = np.zeros((len(cases), *loads.shape[1:]))
+    all_alike = replace(cases, share=np.ones(len(cases)))  # so that a rare case has its bearings
     for span, band in water.bands():
         for index, (load, members) in enumerate(zip(loads, groups.members, strict=True)):
             done = span.start + len(grid.omega[span]) * index / len(groups)
             report("Sea states", done / len(grid.omega))
-            by_bearing = cases.spectra(grid.omega[span][::-16], grid.step, members).sum(axis=1)
-            used = (by_bearing > 1e-5 * by_bearing.max(axis=1, keepdims=True)).any(axis=0)
+            by_bearing = all_alike.mean(grid.omega[span], grid.step, members).sum(axis=0)
+            used = by_bearing > 1e-7 * by_bearing.max()
             if used.any():
                 u = velocities(band, load, used)
                 found[members] += _integrated(water, span, cases, u, members, used)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['HOURS_A_YEAR', 'Result', 'as_result', 'result_of']
 
-# %% ../../nbs/power/result.ipynb #5f2723df
+# %% ../../nbs/power/result.ipynb #38b057b0
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,14 +17,13 @@ from ..devices.protocol import Movement
 from ..farm.farm import Farm
 from ..farm.layout import Measures
 from ..farm.model import PAPER_MODEL, Model
-from .limits import delivered, running
-from .resolution import FEW_DEVICES
+from .limits import delivered, is_linear, running
 from .response import Response
 from .steps import Solution, solve
 from ..sea.cases import Cases, cases_of, time_shares
 from ..sea.sites import Site
 
-# %% ../../nbs/power/result.ipynb #5cbf3505
+# %% ../../nbs/power/result.ipynb #44fe0d8f
 HOURS_A_YEAR = 8766
 
 
@@ -151,8 +150,10 @@ class Result:
     @cached_property
     def response(self) -> Response:
         """The motion in each sea state, solved when it is first needed."""
-        fast = self.fast or len(self.farm) > FEW_DEVICES
-        return solve(self.farm.layout, self.known_site, self.model, fast).response
+        year = Measures.zeros(len(self.farm))
+        year.power, year.lone_power = self.buoy_power, self.lone_power
+        known = year if is_linear(self.model) else None
+        return solve(self.farm.layout, self.known_site, self.model, self.fast, known).response
 
     def __repr__(self) -> str:
         return f"Result(buoys={len(self.farm)}, power={self.power:,.0f} W, q={self.q:.4f})"

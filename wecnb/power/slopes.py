@@ -26,7 +26,7 @@ from wecnb.power.response import (
 )
 from ..sea.cases import Groups
 
-# %% ../../nbs/power/slopes.ipynb #d08ea870
+# %% ../../nbs/power/slopes.ipynb #ae6fc80f
 def _settled_forms(water: Condensed, settled: Response, elasticity: Array, forms: Array) -> Array:
     """Q, with what each squared speed does to J through the drag."""
     device, cases, drag = settled.device, settled.cases, settled.drag
@@ -46,15 +46,15 @@ def _settled_forms(water: Condensed, settled: Response, elasticity: Array, forms
         return np.asarray(rate[which] * np.einsum("...ii->...i", slopes[:, :, DAMPING]))
 
     if device.drag:
-        tolerance = 1e-6 if is_small(cases, len(water.layout)) else 0.02
+        tolerance = 1e-6 if is_small(cases, len(water.layout)) else 2e-3
         fixed_point("The adjoint of the drag", called, through_drag, elasticity, tolerance)
     return whole()
 
-# %% ../../nbs/power/slopes.ipynb #20d8fc18
-def _by_group(groups: Groups, response: Response, weights: Array, power: Array) -> Array:
-    totals = np.zeros(power.shape)
-    np.add.at(totals, groups.of_each, weights * response.power)
-    return ratio(totals, power) * (power > 0)
+# %% ../../nbs/power/slopes.ipynb #77842467
+def _by_group(groups: Groups, response: Response, weights: Array, settled: Response) -> Array:
+    totals = np.zeros(settled.speed_squared.shape)
+    np.add.at(totals, groups.of_each, weights * response.speed_squared)
+    return ratio(totals, settled.speed_squared)
 
 
 def response_slopes(water: Condensed, response: Response, weights: Array) -> Layout:
@@ -63,7 +63,7 @@ def response_slopes(water: Condensed, response: Response, weights: Array) -> Lay
     cases, gram = solved_cases(response.cases, pto), device.pto.T @ device.pto
     if cases is not response.cases and isinstance(cases, Groups):
         settled, elasticity = settle(water, cases, pto)
-        weights = _by_group(cases, response, weights, settled.power)
+        weights = _by_group(cases, response, weights, settled)
     else:
         settled, elasticity = response, alone(water, cases, *pto).elasticity
     forms = _settled_forms(water, settled, elasticity, (weights * pto.d)[..., None, None] * gram)

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['AREA_A_BUOY', 'penalty', 'Problem']
 
-# %% ../../nbs/problem/problem.ipynb #dff65a32
+# %% ../../nbs/problem/problem.ipynb #e43df6cc
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.checks import Array, InputError, finite_values, positive, whole_number
-from ..base.defaults import fill_in, keeps_left_out, left_out, settled
+from ..base.defaults import fill_in, keeps_left_out, left_out
 from ..devices.sphere.buoy import Buoy
 from ..farm.farm import Farm, check_size
 from ..farm.layout import POSITION, PTO, Layout, Measures
@@ -37,7 +37,7 @@ def penalty(metres: float) -> float:
     knee = 1e6
     return (min(metres, knee) + 1) ** 20 * max(metres / knee, 1) if metres else 0.0
 
-# %% ../../nbs/problem/problem.ipynb #a8333bf7
+# %% ../../nbs/problem/problem.ipynb #344d9686
 AREA_A_BUOY = 20_000.0  # m², at the paper's spacing
 
 
@@ -131,7 +131,8 @@ class Problem:
         vars(self).update(rules=rules)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self)} | settled(self)  # no caches
+        caches = {"limits", "simulator", "goal"}
+        return {name: value for name, value in vars(self).items() if name not in caches}
 
     @property
     def room(self) -> Area:
@@ -174,7 +175,7 @@ class Problem:
 
     def evaluate(self, layout: Array, fast: bool = False) -> Result:
         """The figures to report for a layout."""
-        return evaluate(Farm(*layout.T), self.site, fast, self.model)
+        return evaluate(Farm.of(layout), self.site, fast, self.model)
 
     def measures(self, result: Result) -> Measures:
         """A result as the simulator would give it."""
@@ -204,7 +205,7 @@ class Problem:
 
     def random_layout(self, rng: np.random.Generator) -> Layout:
         """A legal layout, at random."""
-        return self.complete(np.empty((0, 4)), rng)
+        return self.complete(Layout.of([], [0, 0]), rng)
 
     @property
     def bounds(self) -> list[tuple[float, float]]:
@@ -218,7 +219,7 @@ class Problem:
     def farm(self, vector: ArrayLike) -> Farm:
         """The farm of a vector. PTO values outside their bounds move to the nearest bound."""
         values = finite_values("vector", vector, self.buoys * self.columns.stop)
-        layout = Layout(np.zeros((self.buoys, 4)))
+        layout = Layout.of(np.zeros((self.buoys, 2)), [0, 0])
         layout[:, self.columns] = values.reshape(self.buoys, -1)
         return Farm(layout.x, layout.y, *layout.pto.clip(*self.limits.pto).T)
 

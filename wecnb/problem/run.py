@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['RUN_FORMAT', 'thinned', 'Run', 'problem_content', 'read_run']
 
-# %% ../../nbs/problem/run.ipynb #260a9b70
+# %% ../../nbs/problem/run.ipynb #7966be9a
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..base.checks import Array, InputError
-from ..base.defaults import settled
+from ..base.defaults import arguments_of
 from ..base.storage import PathLike, read_json, write_json
 from ..devices.hull.device import Device
 from ..devices.sphere.buoy import Buoy
@@ -35,7 +36,7 @@ def thinned(steps: Sequence[Step], slices: int = 300) -> tuple[Step, ...]:
     kept = {(int(slices * (s.cost / last) ** 0.5), len(s.layout)): s for s in steps[1:]}
     return (steps[0], *kept.values())
 
-# %% ../../nbs/problem/run.ipynb #1ba18607
+# %% ../../nbs/problem/run.ipynb #29a37555
 RUN_FORMAT = ("wecnb-run", 2)
 
 
@@ -99,7 +100,7 @@ class Run:
 
     def save(self, path: PathLike) -> None:
         """Write the run as JSON, for `read_run`."""
-        content = settled(self) | {
+        content = arguments_of(self) | {
             "problem": problem_content(self.problem),
             "result": _result_content(self.result),
             "history": [_step_content(step) for step in self.history],
@@ -113,16 +114,18 @@ class Run:
             f"{self.power:,.0f} W, q={self.q:.4f}, {self.evaluations:,.0f} evaluations)"
         )
 
-# %% ../../nbs/problem/run.ipynb #6b4b3067
+# %% ../../nbs/problem/run.ipynb #b2870921
 def problem_content(problem: Problem) -> dict[str, Any]:
     """A problem in the form in which a run stores it."""
-    model = problem.model.settings | {"buoy": problem.model.buoy.content()}
-    parts = {"site": settled(problem.site), "model": model, "area": problem.area.content}
-    return settled(problem) | parts | {"costs": problem.costs and asdict(problem.costs)}
+    device = problem.model.buoy
+    own_kind = {} if type(device) in (Buoy, Device) else {"class": type(device).__qualname__}
+    model = problem.model.settings | {"buoy": device.content() | own_kind}
+    parts = {"site": arguments_of(problem.site), "model": model, "area": problem.area.content}
+    return arguments_of(problem) | parts | {"costs": problem.costs and asdict(problem.costs)}
 
 
 def _result_content(result: Result) -> dict[str, Any]:
-    arrays = {k: v for k, v in settled(result).items() if k not in ("site", "model", "fast")}
+    arrays = {k: v for k, v in arguments_of(result).items() if k not in ("site", "model", "fast")}
     farm = dict(zip("xykd", result.farm.layout.T, strict=True))
     return arrays | {"farm": farm, "power": result.power, "q": result.q}
 
@@ -159,6 +162,9 @@ def _result(
 def read_run(path: PathLike) -> Run:
     """Open a run that `Run.save` or `wecnb optimise` wrote."""
     content = read_json(path, *RUN_FORMAT)
+    with suppress(KeyError, TypeError):
+        kind = content["problem"]["model"]["buoy"]["class"]
+        raise InputError(f"{path} holds a device of the class {kind}, which wecnb cannot rebuild.")
     try:
         problem = _problem("wecnb" not in content, **content["problem"])
         parts: dict[str, Any] = {

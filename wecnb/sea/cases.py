@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ALL', 'Pick', 'Cases', 'time_shares', 'FormulaCases', 'cases_of', 'Groups', 'grouped', 'like_cases']
 
-# %% ../../nbs/sea/cases.ipynb #c6b208d3
+# %% ../../nbs/sea/cases.ipynb #a857012a
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ..base.checks import Array
-from .sites import FITTED_SITES, Site, spectrum
+from .sites import FITTED_SITES, Site, spectrum, spread_shares
 
 # %% ../../nbs/sea/cases.ipynb #000d23ec
 ALL = slice(None)
@@ -68,7 +68,7 @@ def time_shares(shares: Array) -> Array:
     """The shares, scaled to add up to 1. If they are all zero, they count alike."""
     return np.asarray(shares / shares.sum() if shares.any() else shares + 1 / len(shares))
 
-# %% ../../nbs/sea/cases.ipynb #0c8c15bd
+# %% ../../nbs/sea/cases.ipynb #837dfe04
 @lru_cache(maxsize=32)
 def _bearing_shares(site: Site, step: float | None) -> tuple[Array, Array]:
     """Bearings about `step` degrees apart, and each distinct direction's share in each of them."""
@@ -81,8 +81,7 @@ def _bearing_shares(site: Site, step: float | None) -> tuple[Array, Array]:
         return filled.ravel(), np.kron(np.eye(len(directions)), shares)
     step = min(step, math.degrees(math.sqrt(2 / site.spreading)))  # its standard deviation
     bearings = np.linspace(0, 360, math.ceil(360 / step), endpoint=False)
-    spread = np.abs(np.cos(np.radians(filled[..., None] - bearings) / 2)) ** (2 * site.spreading)
-    return bearings, shares @ (spread / spread.sum(axis=-1, keepdims=True))
+    return bearings, shares @ spread_shares(filled, bearings, site.spreading)
 
 # %% ../../nbs/sea/cases.ipynb #e4cc2236
 @dataclass(frozen=True, eq=False)

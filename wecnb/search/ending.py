@@ -25,15 +25,16 @@ from ..problem.goal import Goal, settle_all
 from ..problem.problem import Problem
 from .starting import faced_together
 
-# %% ../../nbs/search/ending.ipynb #d53457ac
+# %% ../../nbs/search/ending.ipynb #0ecb0c85
 class Reserve(NamedTuple):
-    """The time to keep back: a `multiple` of a timed evaluation, and at `least` so many s."""
+    """The time to keep back: so many timed simulations and evaluations, or at `least` some s."""
 
-    multiple: float
+    simulations: float
+    evaluations: float
     least: float
 
 
-FOR_FIGURES = Reserve(multiple=20, least=0.5)
+FOR_FIGURES = Reserve(simulations=36, evaluations=4, least=0.5)
 
 
 def keep_back(search: Search, reserve: Reserve) -> None:
@@ -41,11 +42,12 @@ def keep_back(search: Search, reserve: Reserve) -> None:
     if search.seconds == math.inf:
         return
     layout = search.first_farm if search.start is None else search.start
-    began, enough = now(), Deadline.after(search.deadline.left / 2 / reserve.multiple)
     search.time_simulation(layout)
+    began, enough = now(), Deadline.after(search.deadline.left / 2 / reserve.evaluations)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # not the final farm's
         enough.attempt(lambda: search.problem.evaluate(layout, fast=True))
-    wanted, left = max(reserve.multiple * (now() - began), reserve.least), search.deadline.left
+    timed = reserve.simulations * search.pace + reserve.evaluations * (now() - began)
+    wanted, left = max(timed, reserve.least), search.deadline.left
     search.seconds -= min(wanted, max(left / 2, search.pace), left)
 
 # %% ../../nbs/search/ending.ipynb #3b62e558
@@ -91,7 +93,7 @@ def _evaluated(search: Search, problem: Problem, layout: Layout, fast: bool) -> 
         )
     return max(results, key=score)
 
-# %% ../../nbs/search/ending.ipynb #3759842e
+# %% ../../nbs/search/ending.ipynb #047426fe
 UNCHECKED = "There was no time to check the power on a finer grid. Evaluate the layout."
 _NOT_EXACT = (
     "The exact model did not fit in the time, so the figures are the fast model's. "
@@ -123,24 +125,32 @@ class Figures(NamedTuple):
 def estimated(search: Search, layout: Layout, measures: Measures) -> Figures:
     """The search's own figures for a layout."""
     problem = search.problem
-    result = as_result(Farm(*layout.T), measures, problem.site, problem.model)
+    result = as_result(Farm.of(layout), measures, problem.site, problem.model)
     return Figures(problem, result, "search")
 
-# %% ../../nbs/search/ending.ipynb #010090ae
+# %% ../../nbs/search/ending.ipynb #0aaff9c3
 def better_figures(
-    search: Search, layout: Layout, measures: Measures, deadline: Deadline, turn: bool
+    search: Search,
+    layout: Layout,
+    measures: Measures,
+    deadline: Deadline,
+    turn: bool,
+    halted: bool = False,
 ) -> Iterator[Figures]:
     """Ever better figures than the search's `measures` of a layout, as far as time allows."""
     problem, figures = search.problem, None
-    if turn:
+    if turn and not halted:
         turning = partial(faced_together, problem, layout)
         problem = Deadline.after(deadline.left / 3).attempt(turning, search.pace) or problem
 
+    insist, needs = problem.max_travel and not (problem.model.buoy.drag or halted), search.pace
     for fast in [False] if deadline.left == math.inf else [True, False]:
+        began, limit = now(), Deadline() if fast and insist else deadline
         with step("Finding the figures"):
             evaluating = partial(_evaluated, search, problem, layout, fast)
-            if (result := deadline.attempt(evaluating, search.pace)) is None:
+            if (result := limit.attempt(evaluating, needs)) is None:
                 break
+        needs = max(needs, now() - began)  # the exact model is never the quicker
         yield (figures := Figures(problem, result, "fast" if fast else "exact"))
 
     if figures and is_converged(figures.result):

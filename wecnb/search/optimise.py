@@ -120,7 +120,7 @@ def _go_on(
         if len(search.best.layout) == search.problem.buoys:
             search.start = search.best.layout
 
-# %% ../../nbs/search/optimise.ipynb #0f655573
+# %% ../../nbs/search/optimise.ipynb #30ce11c0
 SAVE_EVERY = 30.0  # s
 _WHEN_URGENT = 1.0  # s, for the figures
 
@@ -138,7 +138,7 @@ class _Keeper:
         try:
             with self.signals.breakable(False):
                 if self.checkpoint:
-                    self.checkpoint(Farm(*layout.T), search.problem)
+                    self.checkpoint(Farm.of(layout), search.problem)
         except OSError as error:
             self.notes.append(f"The best layout could not be saved on the way: {error}.")
 
@@ -175,15 +175,17 @@ class _Keeper:
             deadline = min(deadline, Deadline.after(_WHEN_URGENT))
         try:
             with self.signals.breakable():
-                for better in better_figures(
-                    search, layout, measures, deadline, turn and not halted
-                ):
+                for better in better_figures(search, layout, measures, deadline, turn, halted):
                     found.append(better)
         except (Stopped, KeyboardInterrupt):
             self.signals.reason = self.signals.reason or "interrupted"
+        except InputError as refusal:
+            if len(found) == 1:
+                raise
+            self.notes.append(f"A later check of the figures was given up. {refusal}")
         return found[-1]
 
-# %% ../../nbs/search/optimise.ipynb #d0de3746
+# %% ../../nbs/search/optimise.ipynb #1acdd462
 @contextmanager
 def compiling_time() -> Iterator[list[float]]:
     """A list that, after this block, holds the seconds spent in compiling, if there were any."""
@@ -210,7 +212,7 @@ def compile_kernels() -> None:
     with warnings.catch_warnings(action="ignore"):
         model = Model(Buoy(drag=0.5), frequencies=(0.5, 0.6, 0.7, 0.8))
         sea = Site(np.array(2), np.array(10), np.array(270))
-        _ = evaluate(Farm(*layout.T), sea, True, model).travel
+        _ = evaluate(Farm.of(layout), sea, True, model).travel
 
 
 @cache
@@ -221,7 +223,7 @@ def load_kernels() -> None:
     if seconds:
         compile_kernels()
 
-# %% ../../nbs/search/optimise.ipynb #354bd7bb
+# %% ../../nbs/search/optimise.ipynb #d87b46ab
 @cache
 def _version() -> str | None:
     try:
@@ -278,7 +280,9 @@ def optimise_with_reserve(
                     search.start, keeper.notes = mended_start(search, start)
                 keep_back(search, reserve)
             stopped = keeper.follow(search, partial(_go_on, search, begin, resume))
-        except Stopped as stop:  # by a signal, with no farm to show
+        except Stopped as stop:  # with no farm to show
+            if stop.reason not in SIGNALS:  # the deadline of an outer search
+                raise
             raise KeyboardInterrupt(stop.reason) from None
         figures = keeper.finish(search, stopped, deadline, turn)
         early, result = cut_short(search, stopped), figures.result

@@ -33,7 +33,7 @@ from ..sea.sites import Site
 from ..search.front import front
 from ..search.optimise import optimise
 
-# %% ../../nbs/study/races.ipynb #0608fdc2
+# %% ../../nbs/study/races.ipynb #9e25d831
 Job = Callable[[Farm], object]
 PAPER_GRID = tuple(PAPER_MODEL.omega.tolist())  # given to a model, it is used as it stands
 
@@ -41,7 +41,7 @@ PAPER_GRID = tuple(PAPER_MODEL.omega.tolist())  # given to a model, it is used a
 def random_farms(site: Site, buoys: int, count: int, model: Model = PAPER_MODEL) -> list[Farm]:
     """Seeded farms that keep the default area, spacing and bounds."""
     problem, rng = Problem(site, buoys, model=model), np.random.default_rng(0)
-    return [Farm(*problem.random_layout(rng).T) for _ in range(count)]
+    return [Farm.of(problem.random_layout(rng)) for _ in range(count)]
 
 
 def seconds(job: Callable[..., object], *arguments: Any) -> float:

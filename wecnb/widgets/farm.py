@@ -25,7 +25,7 @@ from ..power.result import Result
 from ..sea.sites import Site
 from .sliders import live, panel, refresh, site_chooser, slider, toolkit
 
-# %% ../../nbs/widgets/farm.ipynb #55be64c5
+# %% ../../nbs/widgets/farm.ipynb #29ab5b78
 def _readout(result: Result, fast: bool, spacing: float) -> str:
     pairs = enumerate(zip(result.buoy_power, result.lone_power, strict=True), start=1)
     cell = "<span style='display: inline-block; width: 14em'><b>{}</b>: {:.1f} kW, q {:.3f}</span>"
@@ -96,7 +96,7 @@ class _Editor:
     def show(self, layout: Layout, chosen: int) -> None:
         site, fast = self.site.value, len(layout) > 16
         try:
-            result = evaluate(Farm(*layout.T), site, fast, self.model)
+            result = evaluate(Farm.of(layout), site, fast, self.model)
         except InputError as error:
             self.text.value = f"<b>Not done.</b> {html.escape(str(error))}"
             return

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DEVICE_NAMES', 'Device', 'build_device', 'read_device', 'find_device']
 
-# %% ../../../nbs/devices/hull/device.ipynb #df8af8d3
+# %% ../../../nbs/devices/hull/device.ipynb #8697659e
 import math
 import warnings
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...base.checks import Array, known_name, positive
-from ...base.defaults import fill_in, keeps_left_out, left_out, settled
+from ...base.defaults import arguments_of, fill_in, keeps_left_out, left_out
 from ...base.storage import PathLike
 from ..body import Body
 from .body import hull_body, slack_by_frequency
@@ -43,7 +43,7 @@ from wecnb.devices.hull.storage import (
 )
 from ..protocol import Movement, Setting, drag_coefficient
 
-# %% ../../../nbs/devices/hull/device.ipynb #b2a4809c
+# %% ../../../nbs/devices/hull/device.ipynb #09a1b81b
 DEVICE_NAMES = ("float", "flap", "two-body")
 
 
@@ -104,11 +104,11 @@ class Device(SolvedHull):
 
     def save(self, path: PathLike) -> None:
         """Write a NetCDF file, which `read_device` and `--device` read."""
-        write_stored(taken_apart(settled(self)), path)
+        write_stored(taken_apart(arguments_of(self)), path)
 
     def content(self) -> dict[str, Any]:
         """The whole device as plain values, for a JSON file."""
-        return to_content(taken_apart(settled(self)))
+        return to_content(taken_apart(arguments_of(self)))
 
     @staticmethod
     def from_content(content: dict[str, Any]) -> "Device":
@@ -124,7 +124,7 @@ class Device(SolvedHull):
             return self, self.depth
         depth = None if depth is None else positive("depth", depth)
         check_seabed(self.hull, depth, self.depth)
-        kept = settled(self)  # the same machine in other water: no setting is chosen afresh
+        kept = arguments_of(self)  # the same machine in other water: no setting is chosen afresh
         kept["tables"] = tables_at_depth(kept, depth)
         return replace(self, **kept), depth
 

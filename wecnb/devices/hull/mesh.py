@@ -6,7 +6,7 @@
 __all__ = ['ON_SURFACE', 'Panels', 'triangles', 'panels_of', 'divided', 'sheet', 'grid_sheet', 'box', 'revolved',
            'straight_profile', 'hull_figure', 'split', 'Digested', 'shaped', 'Hull', 'round_lid', 'grid_lid']
 
-# %% ../../../nbs/devices/hull/mesh.ipynb #e3a6aa4d
+# %% ../../../nbs/devices/hull/mesh.ipynb #bde9bf68
 import hashlib
 import math
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from ...base.checks import Array, InputError
-from ...base.defaults import settled
+from ...base.defaults import arguments_of
 
 # %% ../../../nbs/devices/hull/mesh.ipynb #af8cdb88
 ON_SURFACE = 1e-6  # m: a corner this close to z = 0 lies on the waterline
@@ -129,7 +129,7 @@ def split(corners: Array, size: float) -> Array:
         pieces.append(sheet(np.linspace(near, far, along, axis=1)))
     return np.concatenate(pieces)
 
-# %% ../../../nbs/devices/hull/mesh.ipynb #df54cc31
+# %% ../../../nbs/devices/hull/mesh.ipynb #cee554a0
 class Digested:
     """A frozen dataclass that is compared and hashed by a digest of its fields."""
 
@@ -137,7 +137,7 @@ class Digested:
     def digest(self) -> str:
         """A fingerprint of the content."""
         summary = hashlib.sha256()
-        for value in settled(self).values():
+        for value in arguments_of(self).values():
             if isinstance(value, np.ndarray):
                 summary.update(repr(value.shape).encode() + value.tobytes())
             else:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DEFAULT_K', 'DEFAULT_D', 'PAPER_ANCHOR_DEPTH', 'Buoy']
 
-# %% ../../../nbs/devices/sphere/buoy.ipynb #51caf020
+# %% ../../../nbs/devices/sphere/buoy.ipynb #ea2cdc4b
 import math
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -13,14 +13,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...base.checks import Array, InputError, positive
-from ...base.defaults import fill_in, keeps_left_out, left_out, settled
+from ...base.defaults import arguments_of, fill_in, keeps_left_out, left_out
 from ..body import Body
 from ..protocol import PAPER_ORDER, Lone, Movement, Setting, drag_coefficient
 from .body import lone_sphere, sphere_body
 from .multipoles import Sphere
 from ...sea.dispersion import GRAVITY
 
-# %% ../../../nbs/devices/sphere/buoy.ipynb #8ce236bc
+# %% ../../../nbs/devices/sphere/buoy.ipynb #6a203b1d
 DEFAULT_K = 407_510.0  # N/m
 DEFAULT_D = 97_412.0  # N·s/m
 PAPER_ANCHOR_DEPTH = 30.0  # m
@@ -179,7 +179,7 @@ class Buoy:
 
     def content(self) -> dict[str, Any]:
         """The buoy as plain values, for a stored run."""
-        return settled(self)
+        return arguments_of(self)
 
     def mooring_radius(self, seabed: float) -> float:
         """How far from the buoy its anchors stand, in plan, in m."""

@@ -139,7 +139,7 @@ def grid(search: Search, trials: int | None = None) -> None:
         while progress() < until:
             field = [*field[1:], _step(search, field[0])]  # they take turns
 
-# %% ../../../nbs/search/rows/grid.ipynb #029183a4
+# %% ../../../nbs/search/rows/grid.ipynb #b4aa7ca8
 def _rows_across(problem: Problem) -> list[Lattice | None]:
     angle, spacing = -math.radians(problem.site.main_direction), problem.spacing
     origins = [problem.rules.packed[0], problem.room.shape.point_on_surface().coords[0]]
@@ -173,4 +173,4 @@ def regular_grid(problem: Problem, seconds: float | None = None) -> Farm | None:
         return None
     layout = Layout.of(lattice.inside(rules), pto)
     within_limits = settle_all(search.goal.motion, layout, search.simulator.measure)
-    return None if within_limits is None else Farm(*within_limits.T)
+    return None if within_limits is None else Farm.of(within_limits)

@@ -140,7 +140,7 @@ def fixed_point(
             return
     raise ArithmeticError(f"{name} did not settle in {MOST_PASSES} passes.")
 
-# %% ../../nbs/power/response.ipynb #34149cc2
+# %% ../../nbs/power/response.ipynb #14ca95fe
 SMALL_JOB = 100_000  # cases × devices²
 
 
@@ -158,11 +158,11 @@ def _called_for(device: AnyDevice, velocity: Array) -> Array:
 def _last_move(response: Response, elasticity: Array) -> Response:
     """The response under the drag that it calls for, which must be near the one that it has."""
     called, had = _called_for(response.device, response.velocity), response.drag
-    rise = np.log(np.divide(called, had, out=np.ones_like(had), where=had * called > 0))
-    rise /= 1 + elasticity
+    r = np.divide(called, had, out=np.ones_like(had), where=had * called > 0)
+    x = 2 * r / (1 - elasticity + np.sqrt((1 - elasticity) ** 2 + 4 * elasticity * r))
     speeds = np.einsum("...ii->...i", response.velocity) + 1e-300
-    fall = np.average(2 * elasticity * rise, axis=-1, weights=speeds)
-    return replace(response.scaled(np.exp(-fall)), drag=had * np.exp(rise))
+    factor = np.average((x / r) ** 2, axis=-1, weights=speeds)
+    return replace(response.scaled(factor), drag=had * x)
 
 
 def settle(water: Condensed, cases: Cases, pto: Pto) -> tuple[Response, Array]:

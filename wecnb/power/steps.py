@@ -20,7 +20,7 @@ from .slopes import response_slopes
 from ..sea.cases import cases_of
 from ..sea.sites import Site
 
-# %% ../../nbs/power/steps.ipynb #24c71910
+# %% ../../nbs/power/steps.ipynb #30b085f7
 SMALL_FARM = 10  # devices
 
 
@@ -37,7 +37,7 @@ class Solution:
 def solve(
     layout: Layout, site: Site, model: Model, fast: bool, exact: Measures | None = None
 ) -> Solution:
-    """Solve a farm in every sea state of a site. `exact` is a linear farm's year, if it is known."""
+    """Solve a farm in every sea state of a site. `exact` is its linear year, if that is known."""
     cases = cases_of(site)
     running(cases, model)
     drag, short_cut = typical_drag(cases, model), not fast and len(layout) > SMALL_FARM

@@ -1411,6 +1411,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                    'wecnb.plots.theme.panels': ('plots/theme.html#panels', 'wecnb/plots/theme.py'),
                                    'wecnb.plots.theme.round_step': ('plots/theme.html#round_step', 'wecnb/plots/theme.py')},
             'wecnb.power.evaluate': { 'wecnb.power.evaluate.Gradient': ('power/evaluate.html#gradient', 'wecnb/power/evaluate.py'),
+                                      'wecnb.power.evaluate._checked_fast': ( 'power/evaluate.html#_checked_fast',
+                                                                              'wecnb/power/evaluate.py'),
                                       'wecnb.power.evaluate.check_site': ('power/evaluate.html#check_site', 'wecnb/power/evaluate.py'),
                                       'wecnb.power.evaluate.checked_farm': ('power/evaluate.html#checked_farm', 'wecnb/power/evaluate.py'),
                                       'wecnb.power.evaluate.evaluate': ('power/evaluate.html#evaluate', 'wecnb/power/evaluate.py'),

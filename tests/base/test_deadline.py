@@ -207,6 +207,12 @@ def test_a_tiny_budget_still_keeps_the_limit_on_travel(costs):
     assert 1.95 < evaluate(run.farm, PERTH, fast=True).travel.max() <= 2
 
 
+def test_a_check_of_the_travel_that_is_slow_is_given_up_and_named(clock, costs):
+    costs(fast=1000)
+    run = optimise(Problem(PERTH, 16, max_travel=2), seconds=0.01)
+    assert clock.time < 2.5 and "no check of the grid or of the limits on motion" in run.notes[-1]
+
+
 def test_a_refusal_by_the_exact_model_does_not_lose_the_fast_figures(costs, monkeypatch):
     def only_fast(problem, layout, fast=False, sound=Problem.evaluate):
         if not fast:
@@ -216,7 +222,20 @@ def test_a_refusal_by_the_exact_model_does_not_lose_the_fast_figures(costs, monk
     costs()
     monkeypatch.setattr(Problem, "evaluate", only_fast)
     run = optimise(Problem(PERTH, 4), "de", seconds=20)
-    assert not run.exact and run.power > 0 and any("much memory" in note for note in run.notes)
+    assert not run.exact and run.power > 0 and "much memory" in run.notes[-1]
+    assert not any("time" in note for note in run.notes)
+
+
+def test_after_ctrl_c_the_figures_get_ten_seconds(clock, costs):
+    def interrupt(search):
+        if not times:
+            times.append(clock.time)
+            signal.raise_signal(signal.SIGINT)
+
+    costs(exact=1000)
+    times = []
+    run = optimise(Problem(PERTH, 4), "de", watch=interrupt)
+    assert run.stopped == "interrupted" and not run.exact and 10 <= clock.time - times[0] <= 10.25
 
 
 @pytest.mark.parametrize(("exact", "finished"), [(0.5, True), (1000, False)])

@@ -9,6 +9,7 @@ import pytest
 
 import wecnb
 from wecnb import Buoy, Device, Farm, Model, Site
+from wecnb.base.defaults import keeps_left_out
 
 PTO_SETTINGS = ["default_k", "default_d", "k_bounds", "d_bounds"]
 CHOSEN = [*PTO_SETTINGS, "drag_areas", "spacing", "linear_stroke"]
@@ -120,3 +121,9 @@ def test_a_dataclass_may_extend_one_that_has_such_defaults():
         colour: str = "yellow"
 
     assert dataclasses.replace(Painted(6), colour="red") == Painted(6, colour="red")
+    assert dataclasses.replace(keeps_left_out(Painted)(), radius=6).mass == Buoy(6).mass
+
+
+def test_one_spring_for_all_serves_a_copy_with_more_buoys():
+    longer = replace(Farm([0, 60], 0, k=1e5), x=[0, 60, 120], y=0)
+    assert longer == Farm([0, 60, 120], 0, k=1e5)

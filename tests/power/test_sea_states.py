@@ -273,6 +273,7 @@ def test_a_drag_that_does_not_settle_raises_forwards_and_backwards(case, monkeyp
     "make, message",
     [
         (lambda: wecnb.Buoy(drag=-1), "drag"),
+        (lambda: wecnb.evaluate(wecnb.Farm(0, 0), wecnb.Site(2, 9, 0), DRAGGED), "model=..."),
         (lambda: wecnb.Buoy(drag=np.nan), "drag"),
         (lambda: wecnb.Model(efficiency=80), "such as 0.8"),
         (lambda: wecnb.Model(efficiency=0), "efficiency"),

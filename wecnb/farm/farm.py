@@ -16,7 +16,7 @@ from ..base.defaults import fill_in, given, keeps_left_out, left_out
 from ..devices.sphere.buoy import DEFAULT_D, DEFAULT_K
 from .layout import Layout
 
-# %% ../../nbs/farm/farm.ipynb #48b20ae8
+# %% ../../nbs/farm/farm.ipynb #99341c90
 MAX_BUOYS = 500
 
 
@@ -50,7 +50,10 @@ class Farm:
         vars(self).update(y=finite_values("y", y, len(self)))
         for name, values, default in (("k", k, DEFAULT_K), ("d", d, DEFAULT_D)):
             checked = finite_values(name, default if values is None else values, len(self))
-            vars(self)[name] = None if values is None else checked
+            one_for_all = (
+                values is not None and np.ndim(values) == 0
+            )  # it suits any number of buoys
+            vars(self)[name] = checked[0] if one_for_all else None if values is None else checked
             fill_in(self, **{name: checked})
         for name, pto in (("stiffness k", self.k), ("damping d", self.d)):
             if pto.min() < 0:

@@ -21,7 +21,7 @@ from .steps import delivered_power_slopes, solve
 from ..sea.cases import cases_of
 from ..sea.sites import Site
 
-# %% ../../nbs/power/evaluate.ipynb #66499935
+# %% ../../nbs/power/evaluate.ipynb #38dc759f
 def check_site(site: Site) -> None:
     """Refuse a name or a path where a `Site` belongs."""
     if not isinstance(site, Site):
@@ -37,6 +37,12 @@ def checked_farm(farm: Farm, site: Site, model: Model) -> Farm:
     return model.with_pto(farm)
 
 
+def _checked_fast(fast: object) -> bool:
+    if isinstance(fast, Model):
+        raise InputError("The third argument is `fast`. Give the model by name: model=...")
+    return bool(fast)
+
+
 def with_warnings(result: Result) -> Result:
     """Warn of each of a result's doubts, and pass it on."""
     for doubt in result.doubts:
@@ -50,7 +56,7 @@ def evaluate(farm: Farm, site: Site, fast: bool = False, model: Model = PAPER_MO
     It is converged to 0.1%, unless the model gives its own frequencies, or the case is the paper's
     benchmark, which keeps the paper's grid.
     """
-    farm, fast = checked_farm(farm, site, model), bool(fast)
+    farm, fast = checked_farm(farm, site, model), _checked_fast(fast)
     if is_linear(model):
         _, _, year, doubts = resolve(cases_of(site), model, farm.layout, fast)
         return with_warnings(as_result(farm, year.measures, site, model, doubts, fast))
@@ -68,7 +74,7 @@ def outside_band(site: Site, model: Model) -> list[str]:
     )
     return [warning] if share > 0.1 else []
 
-# %% ../../nbs/power/evaluate.ipynb #3ac6df4c
+# %% ../../nbs/power/evaluate.ipynb #1b358014
 @dataclass(frozen=True, eq=False)
 class Gradient:
     """A result, and the slope of its total power in each buoy's variables."""
@@ -82,7 +88,7 @@ class Gradient:
 
 def gradient(farm: Farm, site: Site, fast: bool = False, model: Model = PAPER_MODEL) -> Gradient:
     """The annual power of a farm, with its derivative in every x, y, k and d."""
-    farm, fast = checked_farm(farm, site, model), bool(fast)
+    farm, fast = checked_farm(farm, site, model), _checked_fast(fast)
     if is_linear(model):
         weights = Measures.zeros(len(farm))
         weights.power = 1

@@ -5,9 +5,8 @@
 # %% auto #0
 __all__ = ['Condensed']
 
-# %% ../../nbs/power/hydrodynamics.ipynb #f17d19a6
+# %% ../../nbs/power/hydrodynamics.ipynb #831736e4
 import math
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -21,7 +20,7 @@ from ..kernel.lanes import LANES, WIDTH, from_packs
 from ..kernel.modes import Band
 from .grid import FAST, Grid, Term
 
-# %% ../../nbs/power/hydrodynamics.ipynb #a25bdb20
+# %% ../../nbs/power/hydrodynamics.ipynb #d9f18fb0
 _BAND_BYTES, _KEPT_BYTES = 4e7, 8e8
 
 
@@ -53,8 +52,8 @@ class Condensed:
 
     def _spans(self, bytes_a_pack: int) -> Iterator[tuple[slice, range]]:
         packs = range(math.ceil(len(self.grid.omega) / LANES))
-        for_all_cores = min(os.cpu_count() or 1, int(_KEPT_BYTES / bytes_a_pack))
-        size = max(int(_BAND_BYTES / bytes_a_pack), for_all_cores, 1)
+        for_threads = min(4, int(_KEPT_BYTES / bytes_a_pack))
+        size = max(int(_BAND_BYTES / bytes_a_pack), for_threads, 1)
         for first in packs[::size]:
             yield slice(first * LANES, (first + size) * LANES), packs[first : first + size]
 

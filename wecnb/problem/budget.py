@@ -67,7 +67,7 @@ class Sample(NamedTuple):
     y: float
     stage: str
 
-# %% ../../nbs/problem/budget.ipynb #3f88dde2
+# %% ../../nbs/problem/budget.ipynb #db2d1e5d
 PATIENCE = 6000.0
 _TO_REFINE = 12  # the simulations that a check of the grid, and scoring again, must have time for
 
@@ -106,7 +106,7 @@ class Search:
 
     @property
     def best(self) -> Step:
-        """The best layout so far."""
+        """The best step so far, with its `layout` and `power`."""
         return self.steps[-1]
 
     @property

@@ -93,7 +93,7 @@ def _evaluated(search: Search, problem: Problem, layout: Layout, fast: bool) -> 
         )
     return max(results, key=score)
 
-# %% ../../nbs/search/ending.ipynb #047426fe
+# %% ../../nbs/search/ending.ipynb #39ee0b7c
 UNCHECKED = "There was no time to check the power on a finer grid. Evaluate the layout."
 _NOT_EXACT = (
     "The exact model did not fit in the time, so the figures are the fast model's. "
@@ -112,14 +112,20 @@ class Figures(NamedTuple):
     result: Result
     source: Literal["search", "fast", "exact"]
     converged_power: float | None = None
+    refusal: str = ""  # why better figures could not be had, if it was not for lack of time
 
     @property
     def notes(self) -> list[str]:
         """What there was no time for, and any doubt about the grid."""
         if self.source == "search":
             return [_ESTIMATED]
+        if self.refusal:
+            return [f"These are the {self.source} model's figures, unchecked. {self.refusal}"]
         grid = [UNCHECKED] if self.converged_power is None else grid_doubts(self.result, True)
         return grid + [_NOT_EXACT] * (self.source == "fast")
+
+
+_FOR_TRAVEL = 2.0  # s
 
 
 def estimated(search: Search, layout: Layout, measures: Measures) -> Figures:
@@ -128,7 +134,7 @@ def estimated(search: Search, layout: Layout, measures: Measures) -> Figures:
     result = as_result(Farm.of(layout), measures, problem.site, problem.model)
     return Figures(problem, result, "search")
 
-# %% ../../nbs/search/ending.ipynb #0aaff9c3
+# %% ../../nbs/search/ending.ipynb #d7e5ae89
 def better_figures(
     search: Search,
     layout: Layout,
@@ -143,9 +149,9 @@ def better_figures(
         turning = partial(faced_together, problem, layout)
         problem = Deadline.after(deadline.left / 3).attempt(turning, search.pace) or problem
 
-    insist, needs = problem.max_travel and not (problem.model.buoy.drag or halted), search.pace
+    insist, needs = problem.max_travel and not halted, search.pace
     for fast in [False] if deadline.left == math.inf else [True, False]:
-        began, limit = now(), Deadline() if fast and insist else deadline
+        began, limit = now(), max(deadline, Deadline.after(_FOR_TRAVEL * bool(fast and insist)))
         with step("Finding the figures"):
             evaluating = partial(_evaluated, search, problem, layout, fast)
             if (result := limit.attempt(evaluating, needs)) is None:

@@ -120,9 +120,9 @@ def _go_on(
         if len(search.best.layout) == search.problem.buoys:
             search.start = search.best.layout
 
-# %% ../../nbs/search/optimise.ipynb #30ce11c0
+# %% ../../nbs/search/optimise.ipynb #dbe0f5f6
 SAVE_EVERY = 30.0  # s
-_WHEN_URGENT = 1.0  # s, for the figures
+_AFTER_SIGNAL, _WHEN_URGENT = 10.0, 1.0  # s, for the figures
 
 
 @dataclass
@@ -171,8 +171,9 @@ class _Keeper:
 
         measures = search.measures if held else search.simulate(layout)
         found = [estimated(search, layout, measures)]
-        if self.signals.urgent:
-            deadline = min(deadline, Deadline.after(_WHEN_URGENT))
+        if self.signals.reason:
+            waiting = _WHEN_URGENT if self.signals.urgent else _AFTER_SIGNAL
+            deadline = min(deadline, Deadline.after(waiting))
         try:
             with self.signals.breakable():
                 for better in better_figures(search, layout, measures, deadline, turn, halted):
@@ -180,9 +181,9 @@ class _Keeper:
         except (Stopped, KeyboardInterrupt):
             self.signals.reason = self.signals.reason or "interrupted"
         except InputError as refusal:
-            if len(found) == 1:
+            if found[-1].source == "search":
                 raise
-            self.notes.append(f"A later check of the figures was given up. {refusal}")
+            return found[-1]._replace(refusal=str(refusal))
         return found[-1]
 
 # %% ../../nbs/search/optimise.ipynb #1acdd462

@@ -238,6 +238,17 @@ def test_after_ctrl_c_the_figures_get_ten_seconds(clock, costs):
     assert run.stopped == "interrupted" and not run.exact and 10 <= clock.time - times[0] <= 10.25
 
 
+def test_ctrl_c_during_the_figures_also_ends_them_in_ten_seconds(clock, costs):
+    def interrupt(label, share):
+        if clock.time == 100:
+            signal.raise_signal(signal.SIGINT)
+
+    costs(exact=1000)
+    with watching(interrupt):
+        run = optimise(Problem(PERTH, 4), "de", evaluations=20)
+    assert clock.time == 110 and run.stopped == "interrupted" and "own estimates" in run.notes[-1]
+
+
 @pytest.mark.parametrize(("exact", "finished"), [(0.5, True), (1000, False)])
 def test_after_sigterm_the_figures_get_one_second(clock, costs, exact, finished):
     def terminate(search):

@@ -58,7 +58,7 @@ class Stopped(BaseException):
         """Why, in a word."""
         return str(self)
 
-# %% ../../nbs/base/deadline.ipynb #797ca1ed
+# %% ../../nbs/base/deadline.ipynb #640338b5
 clock: Callable[[], float] = time.perf_counter
 _Found = TypeVar("_Found")
 
@@ -88,15 +88,16 @@ class Deadline:
         """The seconds that remain, or zero."""
         return max(self.at - now(), 0.0)
 
-    def _check(self, label: str = "", share: float = 0.0) -> None:
+    def check(self, label: str = "", share: float = 0.0) -> None:
+        """Raise `Stopped` if the time is up, unless the work has reported its end."""
         if share < 1 and not self.left:
             raise Stopped("budget")
 
     @contextmanager
     def in_force(self) -> Iterator[None]:
         """Raise `Stopped` if the deadline has passed: on entry, or at a report in this block."""
-        self._check()
-        with watching(self._check):
+        self.check()
+        with watching(self.check):
             yield
 
     def attempt(self, work: Callable[[], _Found], needs: float = 0.0) -> _Found | None:

@@ -20,8 +20,9 @@ from ..kernel.lanes import LANES, WIDTH, from_packs
 from ..kernel.modes import Band
 from .grid import FAST, Grid, Term
 
-# %% ../../nbs/power/hydrodynamics.ipynb #d9f18fb0
+# %% ../../nbs/power/hydrodynamics.ipynb #ccd65128
 _BAND_BYTES, _KEPT_BYTES = 4e7, 8e8
+_LEAST_PACKS = 4  # for threads to share; a fixed count makes the sums alike on any number of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,7 @@ class Condensed:
 
     def _spans(self, bytes_a_pack: int) -> Iterator[tuple[slice, range]]:
         packs = range(math.ceil(len(self.grid.omega) / LANES))
-        for_threads = min(4, int(_KEPT_BYTES / bytes_a_pack))
+        for_threads = min(_LEAST_PACKS, int(_KEPT_BYTES / bytes_a_pack))
         size = max(int(_BAND_BYTES / bytes_a_pack), for_threads, 1)
         for first in packs[::size]:
             yield slice(first * LANES, (first + size) * LANES), packs[first : first + size]

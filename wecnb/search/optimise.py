@@ -6,7 +6,7 @@
 __all__ = ['AT_ONCE', 'ALTERNATING', 'ONE_BY_ONE', 'OURS', 'METHODS', 'CHECKS', 'SAVE_EVERY', 'Method', 'compiling_time',
            'compile_kernels', 'load_kernels', 'optimise_with_reserve', 'optimise']
 
-# %% ../../nbs/search/optimise.ipynb #c8fd7fbf
+# %% ../../nbs/search/optimise.ipynb #6bf70517
 import inspect
 import math
 import warnings
@@ -22,7 +22,7 @@ from numba.core import event
 from threadpoolctl import threadpool_limits
 
 from ..base.checks import InputError, known_name, positive, whole_number
-from ..base.deadline import SIGNALS, Deadline, Signals, Stopped, now
+from ..base.deadline import SIGNALS, Deadline, Signals, Stopped, now, watching
 from ..devices.sphere.buoy import Buoy
 from ..farm.farm import Farm
 from ..farm.layout import Layout, Measures
@@ -120,7 +120,7 @@ def _go_on(
         if len(search.best.layout) == search.problem.buoys:
             search.start = search.best.layout
 
-# %% ../../nbs/search/optimise.ipynb #dbe0f5f6
+# %% ../../nbs/search/optimise.ipynb #aef5aa78
 SAVE_EVERY = 30.0  # s
 _AFTER_SIGNAL, _WHEN_URGENT = 10.0, 1.0  # s, for the figures
 
@@ -132,6 +132,7 @@ class _Keeper:
     signals: Signals = field(default_factory=lambda: Signals(patient=True))
     notes: list[str] = field(default_factory=list)
     saved: float = 0.0  # s
+    patience: Deadline = Deadline()
 
     def save(self, search: Search, layout: Layout) -> None:
         self.saved = search.elapsed
@@ -161,6 +162,12 @@ class _Keeper:
             return self.signals.reason or reason
         return "finished"
 
+    def keep_waiting(self, label: str, share: float) -> None:
+        """A watcher that ends the figures some seconds after it first hears of a signal."""
+        if self.signals.reason:
+            self.patience = min(self.patience, Deadline.after(_AFTER_SIGNAL))
+        self.patience.check(label, share)
+
     def finish(self, search: Search, stopped: str, deadline: Deadline, turn: bool) -> Figures:
         """Save the best farm, and return the best figures for it that there is time to find."""
         halted = stopped in SIGNALS
@@ -175,7 +182,7 @@ class _Keeper:
             waiting = _WHEN_URGENT if self.signals.urgent else _AFTER_SIGNAL
             deadline = min(deadline, Deadline.after(waiting))
         try:
-            with self.signals.breakable():
+            with self.signals.breakable(), watching(self.keep_waiting):
                 for better in better_figures(search, layout, measures, deadline, turn, halted):
                     found.append(better)
         except (Stopped, KeyboardInterrupt):

@@ -125,7 +125,7 @@ def test_a_click_on_the_front_shows_that_farm(page, site, tmp_path):
     wecnb.plot_front(runs).write_html(tmp_path / "front.html")
     for path in (tmp_path / "front.html", site / "plots/runs.html"):
         page.goto(path.as_uri())
-        plot = page.locator(".js-plotly-plot").last
+        plot = page.locator(".js-plotly-plot", has=page.locator(".slider-container")).last
         shortest = plot.evaluate("plot => plot.data.at(-1).x[0]")
         title = f"{shortest:,.0f} m of cable"
         expect(plot.locator(".gtitle")).not_to_contain_text(title)

@@ -14,6 +14,7 @@ from wecnb.base import deadline
 from wecnb.base.deadline import Deadline, Signals, Stopped, report, step, watching
 from wecnb.base.storage import uninterrupted
 from wecnb.power.simulator import Simulator
+from wecnb.problem.budget import Search
 from wecnb.report import assessment
 from wecnb.search import ending
 
@@ -247,6 +248,38 @@ def test_ctrl_c_during_the_figures_also_ends_them_in_ten_seconds(clock, costs):
     with watching(interrupt):
         run = optimise(Problem(PERTH, 4), "de", evaluations=20)
     assert clock.time == 110 and run.stopped == "interrupted" and "own estimates" in run.notes[-1]
+
+
+def test_a_farm_is_settled_even_when_the_wait_after_ctrl_c_is_over(clock, costs):
+    def interrupt(label, share):
+        if clock.time == 100:
+            signal.raise_signal(signal.SIGINT)
+
+    costs(exact=1000)
+    with watching(interrupt):
+        run = optimise(Problem(PERTH, 4, max_stroke=0.3), "de", evaluations=20)
+    assert "own estimates" in run.notes[-1] and run.result.stroke.max() <= 0.3
+
+
+def test_a_wait_that_is_over_while_turning_leaves_no_figures_and_raises_nothing(clock, slow):
+    slow(ending, "faced_together", 30)
+    search = Search(Problem(PERTH, 4), evaluations=20)
+    layout = search.first_farm
+    with watching(Deadline.after(10).check):
+        assert not list(ending.better_figures(search, layout, Deadline(), turn=True))
+    assert clock.time == 10
+
+
+def test_after_sigterm_a_slow_settling_is_given_up(clock, costs):
+    def terminate(search):
+        times.append(clock.time)
+        signal.raise_signal(signal.SIGTERM)
+
+    costs(simulation=3, fast=1000)
+    times = []
+    problem = Problem(PERTH, 4, max_stroke=0.3)
+    run = optimise(problem, "de", watch=terminate, checkpoint=lambda *_: None)
+    assert clock.time - times[0] <= 11 and "own estimates" in run.notes[-1]
 
 
 @pytest.mark.parametrize(("exact", "finished"), [(0.5, True), (1000, False)])

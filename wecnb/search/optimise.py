@@ -6,7 +6,7 @@
 __all__ = ['AT_ONCE', 'ALTERNATING', 'ONE_BY_ONE', 'OURS', 'METHODS', 'CHECKS', 'SAVE_EVERY', 'Method', 'compiling_time',
            'compile_kernels', 'load_kernels', 'optimise_with_reserve', 'optimise']
 
-# %% ../../nbs/search/optimise.ipynb #6bf70517
+# %% ../../nbs/search/optimise.ipynb #c537b1ac
 import inspect
 import math
 import warnings
@@ -40,6 +40,7 @@ from wecnb.search.ending import (
     cut_short,
     estimated,
     keep_back,
+    settled_estimate,
 )
 from .gradient.method import gradient_method
 from .gradient.pairs import Sketch
@@ -120,7 +121,7 @@ def _go_on(
         if len(search.best.layout) == search.problem.buoys:
             search.start = search.best.layout
 
-# %% ../../nbs/search/optimise.ipynb #aef5aa78
+# %% ../../nbs/search/optimise.ipynb #4df9ac7a
 SAVE_EVERY = 30.0  # s
 _AFTER_SIGNAL, _WHEN_URGENT = 10.0, 1.0  # s, for the figures
 
@@ -182,9 +183,14 @@ class _Keeper:
             waiting = _WHEN_URGENT if self.signals.urgent else _AFTER_SIGNAL
             deadline = min(deadline, Deadline.after(waiting))
         try:
-            with self.signals.breakable(), watching(self.keep_waiting):
-                for better in better_figures(search, layout, measures, deadline, turn, halted):
-                    found.append(better)
+            with self.signals.breakable():
+                with watching(self.keep_waiting):
+                    for better in better_figures(search, layout, deadline, turn, halted):
+                        found.append(better)
+                if found[-1].source == "search":
+                    hurry = Deadline.after(_AFTER_SIGNAL) if self.signals.urgent else Deadline()
+                    with hurry.in_force():
+                        found.append(settled_estimate(search, layout, measures))
         except (Stopped, KeyboardInterrupt):
             self.signals.reason = self.signals.reason or "interrupted"
         except InputError as refusal:
